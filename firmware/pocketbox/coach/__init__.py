@@ -1,0 +1,1 @@
+"""Exercises, matching, scores and advice. Pure, and knows no audio input."""

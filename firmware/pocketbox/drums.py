@@ -1,0 +1,29 @@
+"""The words that every layer shares: the drums, a hit, and the sample rate."""
+
+from dataclasses import dataclass
+
+RATE_HZ = 48_000
+
+LABELS = {
+    "kick": "kick",
+    "snare": "snare",
+    "hihat": "hi-hat",
+    "hihat_open": "open hi-hat",
+    "tom_high": "high tom",
+    "tom_mid": "mid tom",
+    "tom_low": "low tom",
+    "ride": "ride",
+    "crash": "crash",
+}
+DRUMS = tuple(LABELS)
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """One stroke as it was heard."""
+
+    drum: str
+    time_s: float
+    """The onset: for the stroke heard alone, the first sample above 10 % of its peak."""
+    level_db: float
+    """The RMS level of the stroke's first 50 ms, heard alone, relative to full scale."""

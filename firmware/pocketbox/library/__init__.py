@@ -1,0 +1,1 @@
+"""Kits, takes and settings on disk; audio and exercise files."""
