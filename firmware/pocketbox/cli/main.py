@@ -1,0 +1,72 @@
+"""The `pocketbox` command: finds the subcommand, runs it, and turns failures into one line.
+
+Each command module has `add_commands(commands)`, which adds its parsers and gives each a default
+`run(args) -> None`. The modules import heavy things inside `run`, so that start-up stays quick.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from pocketbox import __version__
+from pocketbox.cli.output import printable
+from pocketbox.errors import InputError
+
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+EXIT_PIPE_CLOSED = 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="pocketbox", description="Shows a drummer how early or late each limb was.")
+    parser.add_argument("--version", action="version", version=f"pocketbox {__version__}")
+    parser.set_defaults(run=lambda _args: parser.print_help())
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in ():
+        module.add_commands(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    _hold_blas_to_one_thread()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal that is not UTF-8 still gets its result
+    try:
+        args = build_parser().parse_args(argv)
+        args.run(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return EXIT_INTERRUPTED
+    except BrokenPipeError:
+        _discard_output()
+        return EXIT_PIPE_CLOSED
+    except InputError as error:
+        return _refuse(str(error))
+    except OSError as error:
+        cause = error.strerror or str(error)
+        return _refuse(f"{error.filename}: {cause}" if error.filename else cause)
+    return 0
+
+
+def _hold_blas_to_one_thread() -> None:
+    """Our matrices are small: more threads only spin, and take the click's core. NumPy reads this once."""
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"
+
+
+def _discard_output() -> None:
+    """Python flushes standard output once more as it exits, and would complain of the pipe again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _refuse(message: str) -> int:
+    print(f"pocketbox: {printable(message)}", file=sys.stderr)
+    return EXIT_BAD_INPUT
