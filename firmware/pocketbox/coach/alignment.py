@@ -1,0 +1,151 @@
+"""Find where in a recording the exercise starts, and for how many bars it goes on."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pocketbox.coach.schedule import Schedule
+from pocketbox.drums import Hit
+
+Floats = NDArray[np.float64]
+
+_OPENING_HITS, _OPENING_NOTES = 12, 3
+_VOTERS, _VOTE_BIN_S, _VOTE_PEAKS = 100, 0.01, 8
+_SEARCH_HITS = 3000  # the start is settled by this many hits, however long the take
+_ACCENT_WEIGHT = 0.1
+
+
+class _Lane(NamedTuple):
+    """One drum: its notes in one pass, and its hits in the whole take."""
+
+    due_s: Floats
+    bar: NDArray[np.int64]
+    velocity: Floats
+    played_s: Floats
+    level_db: Floats
+
+
+def count_bars(hits: Sequence[Hit], schedule: Schedule, start_s: float) -> int:
+    """The bars up to the last one that was played, and at least one whole pass."""
+    return _bars_played(_lanes(hits, schedule), schedule, start_s)
+
+
+def find_start_s(hits: Sequence[Hit], schedule: Schedule, repeats: int | None) -> float:
+    """The time of the first beat that explains the playing best. `hits` are in order."""
+    lanes = _lanes(hits[:_SEARCH_HITS], schedule)
+    if not any(len(lane.played_s) for lane in lanes):
+        return 0.0
+    fits = []
+    for guess_s in _guesses_s(lanes, schedule):
+        start_s = _first_pass_s(lanes, schedule, guess_s)
+        bars = repeats * schedule.bars if repeats else _bars_played(lanes, schedule, start_s)
+        offsets_s, _ = _nearest(lanes, schedule, start_s, bars)
+        near_s = offsets_s[np.abs(offsets_s) < schedule.reach_s]
+        start_s += float(np.median(near_s)) if len(near_s) else 0.0
+        fits.append((_fit(lanes, schedule, start_s, bars), start_s))
+    # Of starts that fit as well as each other, the one nearest the first hit needs the least explaining.
+    best = max(fit for fit, _ in fits)
+    on_first_hit_s = hits[0].time_s - schedule.notes[0].time_s
+    return min((s for fit, s in fits if fit > best - 0.25), key=lambda s: abs(s - on_first_hit_s))
+
+
+def _lanes(hits: Sequence[Hit], schedule: Schedule) -> list[_Lane]:
+    lanes = []
+    for drum in dict.fromkeys(note.drum for note in schedule.notes):
+        notes = [note for note in schedule.notes if note.drum == drum]
+        played = [hit for hit in hits if hit.drum == drum]
+        lanes.append(
+            _Lane(
+                np.array([note.time_s for note in notes]),
+                np.array([note.bar for note in notes]),
+                np.array([note.velocity for note in notes], dtype=float),
+                np.array([hit.time_s for hit in played]),
+                np.array([hit.level_db for hit in played]),
+            )
+        )
+    return lanes
+
+
+def _guesses_s(lanes: list[_Lane], schedule: Schedule) -> list[float]:
+    """Times at which some pass may start: an early hit is an early note, or many hits agree."""
+    guesses_s: list[float] = []
+    votes = np.zeros(math.ceil(schedule.length_s / _VOTE_BIN_S) + 1)
+    for lane in lanes:
+        guesses_s += (
+            np.subtract.outer(lane.played_s[:_OPENING_HITS], lane.due_s[:_OPENING_NOTES]).ravel().tolist()
+        )
+        for played_s in lane.played_s[:: len(lane.played_s) // _VOTERS + 1]:
+            np.add.at(votes, ((played_s - lane.due_s) % schedule.length_s / _VOTE_BIN_S).astype(int), 1)
+    votes = sum(((3 - abs(shift)) * np.roll(votes, shift) for shift in range(-2, 3)), np.zeros_like(votes))
+    for _ in range(_VOTE_PEAKS):
+        peak = int(votes.argmax())
+        guesses_s.append((peak + 0.5) * _VOTE_BIN_S)
+        votes[np.arange(peak - 4, peak + 5) % len(votes)] = 0
+    distinct = {round(guess_s % schedule.length_s / (2 * _VOTE_BIN_S)): guess_s for guess_s in guesses_s}
+    return list(distinct.values())
+
+
+def _played_bars(lanes: list[_Lane], schedule: Schedule, start_s: float) -> NDArray[np.int64]:
+    """The bars, from 0 at `start_s`, in which the exercise was being played, well or badly.
+
+    Hits are counted, not matched, so that a bad bar is not left out of the score. Each drum has an equal
+    say, so a count-in on one sound does not pass for a groove.
+    """
+    last_s = max((lane.played_s[-1] for lane in lanes if len(lane.played_s)), default=start_s)
+    passes = max(1, math.ceil((last_s + schedule.reach_s - start_s) / schedule.length_s))
+    lines_s = np.add.outer(np.arange(passes + 1) * schedule.length_s, schedule.bar_lines_s[:-1]).ravel()
+    edges_s = lines_s[: passes * schedule.bars + 1] + start_s - schedule.reach_s
+    shares, drums_due = np.zeros((2, passes, schedule.bars))
+    for lane in lanes:
+        due = np.bincount(lane.bar, minlength=schedule.bars)
+        played = np.diff(np.searchsorted(lane.played_s, edges_s)).reshape(passes, schedule.bars)
+        shares += np.minimum(played, due) / np.maximum(due, 1)
+        drums_due += due > 0
+    share = (shares / np.maximum(drums_due, 1)).ravel()
+    bars = np.flatnonzero(share > share.max() / 2)
+    # A lone bar, far from the rest, is someone trying the drums or putting the sticks down.
+    close = np.diff(np.cumsum(drums_due.ravel() > 0)[bars]) <= 2
+    if close.any():
+        return bars[np.append(close, False) | np.append(False, close)]
+    return bars
+
+
+def _bars_played(lanes: list[_Lane], schedule: Schedule, start_s: float) -> int:
+    played = _played_bars(lanes, schedule, start_s)
+    return max(schedule.bars, int(played[-1]) + 1 if len(played) else 0)
+
+
+def _first_pass_s(lanes: list[_Lane], schedule: Schedule, some_pass_s: float) -> float:
+    first_hit_s = min(float(lane.played_s[0]) for lane in lanes if len(lane.played_s))
+    origin_s = first_hit_s - (first_hit_s - some_pass_s) % schedule.length_s
+    bars_in_pass = np.bincount(_played_bars(lanes, schedule, origin_s) // schedule.bars, minlength=1)
+    return origin_s + int(np.argmax(bars_in_pass > bars_in_pass.max() / 2)) * schedule.length_s
+
+
+def _nearest(lanes: list[_Lane], schedule: Schedule, start_s: float, bars: int) -> tuple[Floats, Floats]:
+    """For each note due: the offset of the nearest hit, and whether its level follows the accents (-1 to 1)."""
+    passes = np.arange(math.ceil(bars / schedule.bars))
+    offsets_s, agreement = [], []
+    for lane in lanes:
+        wanted = np.add.outer(passes * schedule.bars, lane.bar).ravel() < bars
+        due_s = np.add.outer(start_s + passes * schedule.length_s, lane.due_s).ravel()[wanted]
+        if not len(lane.played_s):
+            offsets_s.append(np.full(len(due_s), np.inf))
+            agreement.append(np.zeros(len(due_s)))
+            continue
+        nearest = np.searchsorted((lane.played_s[1:] + lane.played_s[:-1]) / 2, due_s)
+        accent = np.tile(np.sign(lane.velocity - lane.velocity.mean()), len(passes))[wanted]
+        offsets_s.append(lane.played_s[nearest] - due_s)
+        agreement.append(accent * np.clip((lane.level_db[nearest] - lane.level_db.mean()) / 3, -1, 1))
+    return np.concatenate(offsets_s), np.concatenate(agreement)
+
+
+def _fit(lanes: list[_Lane], schedule: Schedule, start_s: float, bars: int) -> float:
+    """Notes that were hit count for a start, and missed ones against. Accents tell even strokes apart."""
+    offsets_s, agreement = _nearest(lanes, schedule, start_s, bars)
+    near = np.abs(offsets_s) < schedule.reach_s
+    worth = 1 - (offsets_s[near] / schedule.reach_s) ** 2 + _ACCENT_WEIGHT * agreement[near]
+    return float(worth.sum() - 0.5 * np.count_nonzero(~near))

@@ -1,0 +1,168 @@
+"""What is to be played: notes on a grid of bars, with its tempos and meters."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from pocketbox.errors import InputError
+
+FORMAT = 1
+MIN_BPM, MAX_BPM = 10, 1000
+GHOST_VELOCITY, NORMAL_VELOCITY, ACCENT_VELOCITY = 45, 85, 110
+DIFFICULTIES = ("beginner", "intermediate", "hard")
+
+# In a recorded performance, a bar's first note may come just ahead of its bar line.
+_AHEAD_BEATS = 0.06
+
+
+@dataclass(frozen=True, slots=True)
+class Meter:
+    count: int
+    unit: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Meter":
+        count, unit = text.split("/")
+        return cls(int(count), int(unit))
+
+    @property
+    def beats(self) -> float:
+        """The length of a bar in quarter notes."""
+        return 4 * self.count / self.unit
+
+    def __str__(self) -> str:
+        return f"{self.count}/{self.unit}"
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    drum: str
+    beat: float
+    """Quarter notes from the start of the exercise."""
+    velocity: int = NORMAL_VELOCITY
+
+
+class TempoChange(NamedTuple):
+    beat: float
+    bpm: float
+
+
+class MeterChange(NamedTuple):
+    bar: int
+    """Counted from 1."""
+    meter: Meter
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """One pass through a pattern. `bpm` and `meter` hold at its start; notes and changes are in order."""
+
+    name: str
+    bpm: float
+    """Quarter notes a minute, whatever the meter."""
+    meter: Meter
+    notes: tuple[Note, ...]
+    bars: int
+    tempo_changes: tuple[TempoChange, ...] = ()
+    meter_changes: tuple[MeterChange, ...] = ()
+    difficulty: str | None = None
+    about: str = ""
+
+    def meter_of(self, bar: int) -> Meter:
+        passed = bisect_right(self.meter_changes, bar, key=lambda change: change.bar)
+        return self.meter_changes[passed - 1].meter if passed else self.meter
+
+    @cached_property
+    def bar_lines(self) -> tuple[float, ...]:
+        """The beat at which each bar starts, and lastly the beat at which the exercise ends."""
+        lines = [0.0]
+        for bar in range(1, self.bars + 1):
+            lines.append(lines[-1] + self.meter_of(bar).beats)
+        return tuple(lines)
+
+    def bar_of(self, beat: float) -> int:
+        return min(bisect_right(self.bar_lines, beat), self.bars)
+
+    def seconds_at(self, beat: float, bpm: float | None = None) -> float:
+        """When a beat falls. Another opening tempo scales every later tempo with it."""
+        passed = bisect_right(self.tempo_changes, beat, key=lambda change: change.beat)
+        from_s, tempo = self._tempo_map[passed]
+        return (from_s + (beat - tempo.beat) * 60 / tempo.bpm) * self.bpm / (bpm or self.bpm)
+
+    @cached_property
+    def _tempo_map(self) -> list[tuple[float, TempoChange]]:
+        stretches = [(0.0, TempoChange(0.0, self.bpm))]
+        for change in self.tempo_changes:
+            from_s, tempo = stretches[-1]
+            stretches.append((from_s + (change.beat - tempo.beat) * 60 / tempo.bpm, change))
+        return stretches
+
+    def pick_bars(self, first: int, last: int) -> "Exercise":
+        """Bars `first` to `last`, counted from 1, as an exercise of their own."""
+        span = f"bar {first}" if first == last else f"bars {first}-{last}"
+        if not 1 <= first <= last <= self.bars:
+            raise InputError(f"{self.name}: cannot pick {span}; its last bar is {self.bars}")
+        if (first, last) == (1, self.bars):
+            return self
+        begin, end = self.bar_lines[first - 1], self.bar_lines[last]
+        notes = tuple(
+            replace(note, beat=max(0.0, round(note.beat - begin, 9)))
+            for note in self.notes
+            if begin <= note.beat + _AHEAD_BEATS < end
+        )
+        if not notes:
+            raise InputError(f"{self.name}: no drum notes in {span}")
+        return replace(
+            self,
+            name=f"{self.name} ({span})",
+            bpm=[tempo.bpm for _, tempo in self._tempo_map if tempo.beat <= begin][-1],
+            meter=self.meter_of(first),
+            notes=notes,
+            bars=last - first + 1,
+            tempo_changes=tuple(
+                TempoChange(beat - begin, bpm) for beat, bpm in self.tempo_changes if begin < beat < end
+            ),
+            meter_changes=tuple(
+                MeterChange(bar - first + 1, meter)
+                for bar, meter in self.meter_changes
+                if first < bar <= last
+            ),
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "name": self.name,
+            "difficulty": self.difficulty,
+            "about": self.about,
+            "bpm": self.bpm,
+            "meter": str(self.meter),
+            "bars": self.bars,
+            "tempo_changes": [{"beat": beat, "bpm": bpm} for beat, bpm in self.tempo_changes],
+            "meter_changes": [{"bar": bar, "meter": str(meter)} for bar, meter in self.meter_changes],
+            "notes": [{"drum": n.drum, "beat": n.beat, "velocity": n.velocity} for n in self.notes],
+        }
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Exercise":
+        if data["format"] > FORMAT:
+            raise InputError("this exercise was saved by a newer Pocketbox")
+        return cls(
+            name=data["name"],
+            bpm=data["bpm"],
+            meter=Meter.parse(data["meter"]),
+            notes=tuple(Note(n["drum"], n["beat"], n["velocity"]) for n in data["notes"]),
+            bars=data["bars"],
+            tempo_changes=tuple(TempoChange(c["beat"], c["bpm"]) for c in data["tempo_changes"]),
+            meter_changes=tuple(
+                MeterChange(c["bar"], Meter.parse(c["meter"])) for c in data["meter_changes"]
+            ),
+            difficulty=data["difficulty"],
+            about=data["about"],
+        )
+
+
+def emphasis(velocity: int) -> int:
+    """0 for a ghost note, 1 for a normal stroke, 2 for an accent."""
+    return (velocity >= 60) + (velocity >= 100)

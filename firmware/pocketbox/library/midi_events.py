@@ -1,0 +1,175 @@
+"""Cut a Standard MIDI File into the events that an exercise needs.
+
+mido decodes the events, but the cutting is done here: its own file reader gives up at a fault in an event
+that nobody needs, and loses the time of a meta event that it does not know.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import mido
+
+from pocketbox.coach.exercise import Meter
+
+_META, _SYSEX = 0xFF, (0xF0, 0xF7)
+_TRACK_NAME, _INSTRUMENT_NAME, _END_OF_TRACK, _TEMPO, _TIME_SIGNATURE = 0x03, 0x04, 0x2F, 0x51, 0x58
+_NOTE_ON, _CONTROL, _PROGRAM, _PRESSURE = 0x90, 0xB0, 0xC0, 0xD0
+_SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+_DRUM_BANKS = (120, 127)  # General MIDI 2, and Yamaha XG
+_MAX_NOTES_OF_ALL_PARTS = 100_000
+
+
+class MidiError(Exception):
+    """Why a file cannot be used, without its name."""
+
+
+class Key(NamedTuple):
+    tick: int
+    channel: int
+    note: int
+    velocity: int
+
+
+@dataclass
+class Track:
+    name: str = ""
+    keys: list[Key] = field(default_factory=list)
+    tempos: list[tuple[int, int]] = field(default_factory=list)
+    """Tick, and microseconds a quarter note."""
+    meters: list[tuple[int, Meter]] = field(default_factory=list)
+    programs: dict[int, int] = field(default_factory=dict)
+    drum_channels: set[int] = field(default_factory=set)
+    end_tick: int = 0
+
+
+@dataclass
+class Song:
+    tracks: list[Track]
+    ticks_per_beat: int | None
+    ticks_per_second: float | None
+    """Given instead of `ticks_per_beat` by a file with SMPTE division."""
+
+
+def read_song(data: bytes) -> Song:
+    at = data.find(b"MThd\0\0\0")
+    if at < 0 or len(data) < at + 14:
+        raise MidiError("not a MIDI file")
+    kind, division = int.from_bytes(data[at + 8 : at + 10]), data[at + 12 : at + 14]
+    tracks: list[Track] = []
+    notes = 0
+    for body in _track_bodies(data, at + 14):
+        # The tracks of a type 2 file are patterns that follow one another.
+        tracks.append(_read_track(body, tracks[-1].end_tick if kind == 2 and tracks else 0))
+        notes += len(tracks[-1].keys)
+        _check_notes(notes)
+    if division[0] < 0x80:
+        song = Song(tracks, int.from_bytes(division), None)
+    else:
+        frames = 256 - division[0]
+        song = Song(tracks, None, (30_000 / 1001 if frames == 29 else frames) * division[1])
+    if not song.ticks_per_beat and not song.ticks_per_second:
+        raise MidiError("damaged: its header gives no time division")
+    return song
+
+
+def _check_notes(count: int) -> None:
+    if count > _MAX_NOTES_OF_ALL_PARTS:
+        raise MidiError(f"more than the limit of {_MAX_NOTES_OF_ALL_PARTS:,} notes in all its parts")
+
+
+def _track_bodies(data: bytes, at: int) -> Iterator[bytes]:
+    """Every track that is there, whatever the header's count says, and whatever lies between them."""
+    end_mark = bytes([_META, _END_OF_TRACK, 0])
+    while at + 8 <= len(data):
+        name, begin = data[at : at + 4], at + 8
+        end = begin + int.from_bytes(data[at + 4 : begin])
+        if name == b"MTrk":
+            if not data.endswith(end_mark, begin, end) or end > len(data):
+                # The length may be wrong: some programs never go back to fill it in.
+                following = data.find(b"MTrk", begin)
+                stated_end, end = end, following if following >= 0 else len(data)
+                if stated_end > len(data) == end and data.find(end_mark, begin) < 0:
+                    raise MidiError("cut short: copy or export it again")
+            yield data[begin:end]
+            at = end
+        elif name.isalnum() and end <= len(data):
+            at = end
+        elif (at := data.find(b"MTrk", at + 1)) < 0:
+            return
+
+
+def _read_track(body: bytes, tick: int) -> Track:
+    track = Track(end_tick=tick)
+    try:
+        for delta, status, data in _events(body):
+            track.end_tick += delta
+            if status == _META:
+                _keep_meta(track, data[0], data[1:])
+            elif status & 0xF0 in (_NOTE_ON, _CONTROL, _PROGRAM):
+                _keep_message(track, status, data)
+    except IndexError:
+        raise MidiError("damaged: a track ends in the middle of an event") from None
+    return track
+
+
+def _events(body: bytes) -> Iterator[tuple[int, int, bytes]]:
+    """Delta, status and data. A meta event's data begins with its type."""
+    at, running = 0, None
+    while at < len(body):
+        delta, at = _variable_number(body, at)
+        if body[at] >= 0x80:
+            status, at = body[at], at + 1
+        elif running is not None:
+            status = running  # kept across meta and system events, as many programs assume
+        else:
+            raise MidiError("damaged: a track has data that belongs to no event")
+        meta_type = b""
+        if status == _META:
+            if body[at] == _END_OF_TRACK:
+                yield delta, status, body[at : at + 1]
+                return
+            meta_type = body[at : at + 1]
+            size, at = _variable_number(body, at + 1)
+        elif status in _SYSEX:
+            size, at = _variable_number(body, at)
+        elif status > 0xF0:
+            size = _SYSTEM_DATA_BYTES.get(status, 0)
+        else:
+            running, size = status, 1 if status & 0xF0 in (_PROGRAM, _PRESSURE) else 2
+        if at + size > len(body):
+            raise IndexError
+        yield delta, status, meta_type + body[at : at + size]
+        at += size
+
+
+def _variable_number(body: bytes, at: int) -> tuple[int, int]:
+    value = 0
+    for place in range(at, at + 5):
+        value = value << 7 | body[place] & 0x7F
+        if body[place] < 0x80:
+            return value, place + 1
+    raise MidiError("damaged: a track has a time or length that never ends")
+
+
+def _keep_message(track: Track, status: int, data: bytes) -> None:
+    is_release = status & 0xF0 == _NOTE_ON and data[1] == 0
+    if is_release or (status & 0xF0 == _CONTROL and data[0] != 0):
+        return  # most of a file's events, and decoding is the slow part
+    message = mido.Message.from_bytes([status, *(min(byte, 127) for byte in data)])
+    if message.type == "note_on":
+        track.keys.append(Key(track.end_tick, message.channel, message.note, message.velocity))
+        _check_notes(len(track.keys))
+    elif message.type == "program_change":
+        track.programs[message.channel] = message.program
+    elif message.value in _DRUM_BANKS:
+        track.drum_channels.add(message.channel)
+
+
+def _keep_meta(track: Track, meta_type: int, data: bytes) -> None:
+    if meta_type in (_TRACK_NAME, _INSTRUMENT_NAME) and len(track.name) < 200:
+        track.name += " " + data[:200].decode("latin-1")
+    elif meta_type == _TEMPO and len(data) >= 3 and any(data[:3]):
+        track.tempos.append((track.end_tick, int.from_bytes(data[:3])))
+    elif meta_type == _TIME_SIGNATURE and len(data) >= 2 and data[0]:
+        track.meters.append((track.end_tick, Meter(data[0], 2 ** data[1])))
