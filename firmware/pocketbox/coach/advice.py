@@ -30,8 +30,9 @@ def advise(score: "Score") -> str:
             return worst[1]
     if played < _MIN_NOTES:
         return "Too few notes to advise on: play for longer"
-    if score.grade != "Distinction":
-        return "No one fault stands out: play it again for longer"
+    leaning = any(abs(drum.mean_ms or 0) >= score.window_ms / 2 for drum in score.drums.values())
+    if leaning or score.grade != "Distinction":
+        return "No one fault is clear yet: try a longer take"
     if score.start_found:
         return "Steady, and no fault stands out"
     return "On the click, and no fault stands out"
@@ -75,7 +76,8 @@ def _leans(score: "Score") -> Iterator[Finding]:
         for drum, figures in score.drums.items()
         if figures.mean_ms is not None and figures.due - figures.missed >= _MIN_NOTES
     }
-    yield from _leans_apart(score, leans_ms)
+    if not any(_is_fault(gap.mean_ms, gap.sd_ms, gap.count) for gap in score.gaps):
+        yield from _leans_apart(score, leans_ms)
     if score.start_found or not leans_ms:
         return
     overall = estimate_mean(list(bar_offsets_ms(score.notes).values()))
@@ -91,17 +93,15 @@ def _leans(score: "Score") -> Iterator[Finding]:
 
 
 def _leans_apart(score: "Score", leans_ms: dict[str, float]) -> Iterator[Finding]:
-    """Compare the earliest drum with the latest when they never sound together, as in a linear groove."""
+    """Compare the earliest drum with the latest over all their notes: they may seldom sound together."""
     if len(leans_ms) < 2:
         return
     early, *_, late = sorted(leans_ms, key=lambda drum: leans_ms[drum])
-    if any({gap.drum, gap.other} == {early, late} for gap in score.gaps):
-        return
     both = [score.drums[early], score.drums[late]]
     error_ms = math.hypot(*((drum.sd_ms or 0.0) / math.sqrt(drum.due - drum.missed) for drum in both))
     apart = Estimate(leans_ms[late] - leans_ms[early], error_ms, min(d.due - d.missed for d in both) - 1)
     if apart.beyond_chance and apart.value >= _MIN_FAULT_MS:
-        yield 0.6 * apart.value, f"{_name(early)} sits {apart.value:.0f} ms earlier than the {LABELS[late]}"
+        yield apart.value, f"{_name(early)} sits {apart.value:.0f} ms earlier than the {LABELS[late]}"
 
 
 def _against_click(lean_ms: float) -> str:

@@ -14,8 +14,9 @@ Floats = NDArray[np.float64]
 
 _OPENING_HITS, _OPENING_NOTES = 12, 3
 _VOTERS, _VOTE_BIN_S, _VOTE_PEAKS = 100, 0.01, 8
+_CENTRING_ROUNDS = 5
 _SEARCH_HITS = 3000  # the start is settled by this many hits, however long the take
-_ACCENT_WEIGHT = 0.1
+_ACCENT_WEIGHT, _MISS_WEIGHT, _TIE = 0.1, 0.5, 0.4  # in notes hit dead on
 
 
 class _Lane(NamedTuple):
@@ -42,14 +43,28 @@ def find_start_s(hits: Sequence[Hit], schedule: Schedule, repeats: int | None) -
     for guess_s in _guesses_s(lanes, schedule):
         start_s = _first_pass_s(lanes, schedule, guess_s)
         bars = repeats * schedule.bars if repeats else _bars_played(lanes, schedule, start_s)
-        offsets_s, _ = _nearest(lanes, schedule, start_s, bars)
-        near_s = offsets_s[np.abs(offsets_s) < schedule.reach_s]
-        start_s += float(np.median(near_s)) if len(near_s) else 0.0
+        start_s = _centred_s(lanes, schedule, start_s, bars)
         fits.append((_fit(lanes, schedule, start_s, bars), start_s))
-    # Of starts that fit as well as each other, the one nearest the first hit needs the least explaining.
+    # Even strokes fit as well when moved along by one. Then the start is the first that opens on a hit.
     best = max(fit for fit, _ in fits)
-    on_first_hit_s = hits[0].time_s - schedule.notes[0].time_s
-    return min((s for fit, s in fits if fit > best - 0.25), key=lambda s: abs(s - on_first_hit_s))
+    ties_s = [start_s for fit, start_s in fits if fit > best - _TIE]
+    return min(ties_s, key=lambda start_s: (not _opens_on_hit(lanes, schedule, start_s), start_s))
+
+
+def _centred_s(lanes: list[_Lane], schedule: Schedule, start_s: float, bars: int) -> float:
+    """Move a start until half of the hits are early and half late. Each move brings more within reach."""
+    for _ in range(_CENTRING_ROUNDS):
+        offsets_s, _levels = _nearest(lanes, schedule, start_s, bars)
+        near_s = offsets_s[np.abs(offsets_s) < schedule.reach_s]
+        if not len(near_s) or abs(move_s := float(np.median(near_s))) < 1e-6:
+            break
+        start_s += move_s
+    return start_s
+
+
+def _opens_on_hit(lanes: list[_Lane], schedule: Schedule, start_s: float) -> bool:
+    due_s = start_s + schedule.notes[0].time_s
+    return any((np.abs(lane.played_s - due_s) < schedule.reach_s).any() for lane in lanes)
 
 
 def _lanes(hits: Sequence[Hit], schedule: Schedule) -> list[_Lane]:
@@ -91,25 +106,24 @@ def _guesses_s(lanes: list[_Lane], schedule: Schedule) -> list[float]:
 def _played_bars(lanes: list[_Lane], schedule: Schedule, start_s: float) -> NDArray[np.int64]:
     """The bars, from 0 at `start_s`, in which the exercise was being played, well or badly.
 
-    Hits are counted, not matched, so that a bad bar is not left out of the score. Each drum has an equal
-    say, so a count-in on one sound does not pass for a groove.
+    Hits are counted, not matched, so that a bad bar is not left out of the score. A bar needs more than
+    half of what the fullest bar has; with one drum alone that is hard, so a count-in does not pass.
     """
     last_s = max((lane.played_s[-1] for lane in lanes if len(lane.played_s)), default=start_s)
     passes = max(1, math.ceil((last_s + schedule.reach_s - start_s) / schedule.length_s))
     lines_s = np.add.outer(np.arange(passes + 1) * schedule.length_s, schedule.bar_lines_s[:-1]).ravel()
     edges_s = lines_s[: passes * schedule.bars + 1] + start_s - schedule.reach_s
-    shares, drums_due = np.zeros((2, passes, schedule.bars))
-    for lane in lanes:
-        due = np.bincount(lane.bar, minlength=schedule.bars)
-        played = np.diff(np.searchsorted(lane.played_s, edges_s)).reshape(passes, schedule.bars)
-        shares += np.minimum(played, due) / np.maximum(due, 1)
-        drums_due += due > 0
-    share = (shares / np.maximum(drums_due, 1)).ravel()
-    bars = np.flatnonzero(share > share.max() / 2)
+    notes_due = np.array([np.tile(np.bincount(lane.bar, minlength=schedule.bars), passes) for lane in lanes])
+    played = np.minimum([np.diff(np.searchsorted(lane.played_s, edges_s)) for lane in lanes], notes_due)
+    drums_due = np.count_nonzero(notes_due, axis=0)
+    of_drums = (played / np.maximum(notes_due, 1)).sum(axis=0) / np.maximum(drums_due, 1)
+    of_notes = played.sum(axis=0) / np.maximum(notes_due.sum(axis=0), 1)
+    several_drums = np.count_nonzero(played, axis=0) > 1
+    bars = np.flatnonzero((of_drums > of_drums.max() / 2) | several_drums & (of_notes > of_notes.max() / 2))
     # A lone bar, far from the rest, is someone trying the drums or putting the sticks down.
-    close = np.diff(np.cumsum(drums_due.ravel() > 0)[bars]) <= 2
+    close = np.diff(np.cumsum(drums_due > 0)[bars]) <= 2
     if close.any():
-        return bars[np.append(close, False) | np.append(False, close)]
+        bars = bars[np.append(close, False) | np.append(False, close)]
     return bars
 
 
@@ -126,7 +140,7 @@ def _first_pass_s(lanes: list[_Lane], schedule: Schedule, some_pass_s: float) ->
 
 
 def _nearest(lanes: list[_Lane], schedule: Schedule, start_s: float, bars: int) -> tuple[Floats, Floats]:
-    """For each note due: the offset of the nearest hit, and whether its level follows the accents (-1 to 1)."""
+    """For each note: the nearest hit's offset, and how well its level follows the accents (-1 to 1)."""
     passes = np.arange(math.ceil(bars / schedule.bars))
     offsets_s, agreement = [], []
     for lane in lanes:
@@ -148,4 +162,4 @@ def _fit(lanes: list[_Lane], schedule: Schedule, start_s: float, bars: int) -> f
     offsets_s, agreement = _nearest(lanes, schedule, start_s, bars)
     near = np.abs(offsets_s) < schedule.reach_s
     worth = 1 - (offsets_s[near] / schedule.reach_s) ** 2 + _ACCENT_WEIGHT * agreement[near]
-    return float(worth.sum() - 0.5 * np.count_nonzero(~near))
+    return float(worth.sum() - _MISS_WEIGHT * np.count_nonzero(~near))

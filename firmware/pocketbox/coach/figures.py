@@ -131,7 +131,7 @@ def bar_offsets_ms(notes: Sequence[ScoredNote]) -> dict[int, float]:
 
 
 def drift(notes: Sequence[ScoredNote], drums: dict[str, DrumFigures]) -> Estimate | None:
-    """How many ms later the playing lay in its last bar than in its first, by a straight line through the bars."""
+    """How many ms later the last bar lay than the first, by a straight line through all the bars."""
     by_bar = defaultdict(list)
     for note in notes:
         if note.offset_ms is not None:

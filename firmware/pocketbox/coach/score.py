@@ -131,8 +131,7 @@ def score_take(
     bpm = exercise.bpm if bpm is None else bpm
     _check_choices(bpm, start_s, repeats, level)
     schedule = make_schedule(exercise, kit_drums, bpm)
-    if repeats:
-        _check_length(exercise.name, schedule, repeats)
+    _check_length(exercise.name, schedule, repeats or 1)
     heard = sorted(
         (Hit(hit.drum, round(float(hit.time_s), 6), round(float(hit.level_db), 1)) for hit in hits),
         key=lambda hit: hit.time_s,
@@ -187,7 +186,7 @@ def _check_choices(bpm: float, start_s: float | None, repeats: int | None, level
 def _check_length(name: str, schedule: Schedule, repeats: int) -> None:
     if repeats * len(schedule.notes) > MAX_NOTES or repeats * schedule.length_s > MAX_LENGTH_S:
         limit = f"{MAX_LENGTH_S // 3600} hours or {MAX_NOTES:,} notes"
-        raise InputError(f"{name}: played {repeats} times at this tempo, it is more than {limit}")
+        raise InputError(f"{name}: at this tempo and with repeats of {repeats}, it is more than {limit}")
 
 
 def _pair(due: list[Due], heard: list[Hit], start_s: float, reach_s: float) -> dict[int, int]:

@@ -20,33 +20,38 @@ NOTES = {
 DRUM_OF = {note: drum for drum, notes in NOTES.items() for note in notes}
 
 _DRUM_CHANNEL = 9
-_DRUM_NAME = re.compile(
-    r"(?<!steel )(?<!steel)drum|\bkit\b|kick|snare|hi.?hat|schlagzeug|batteri|bater.a", re.I
-)
-_OTHER_NAME = re.compile(r"bass|piano|guitar|organ|synth|string|cello|vocal|melody|lead|keys", re.I)
+_KIT_NAME = re.compile(r"(?<!steel )(?<!steel)drum|\bkit\b|schlagzeug|batteri|bater.a", re.IGNORECASE)
+_PIECE_NAME = re.compile(r"kick|snare|hi.?hat|\b(hats?|toms?|ride)\b|crash|cymbal", re.IGNORECASE)
+_OTHER_NAME = re.compile(r"bass|piano|guitar|organ|synth|string|cello|vocal|melody|lead|keys", re.IGNORECASE)
 _COMMONEST_NOTES = (35, 36, 38, 42, 44, 46, 51, 22, 26)
 
 
 def drum_keys(tracks: list[Track]) -> list[Key]:
-    """The strokes on the nine drums: from the parts marked as drums, or else from those that look like them."""
+    """The strokes of the parts that are marked as drums, or else of those that look like drums."""
     programs = {channel: program for track in tracks for channel, program in track.programs.items()}
-    channels = {_DRUM_CHANNEL}.union(*(track.drum_channels for track in tracks))
+    drum_banks = {channel for track in tracks for channel in track.drum_channels}
     marked: list[Key] = []
-    named: list[Key] = []
     likely: list[Key] = []
     for track in tracks:
         parts = defaultdict(list)
         for key in track.keys:
             parts[key.channel].append(key)
+        name = track.name if len(parts) == 1 else ""  # a track of many parts bears the song's name
         for channel, keys in parts.items():
             strokes = [key for key in keys if key.note in DRUM_OF]
-            if channel in channels:
+            on_the_kit = len(strokes) / len(keys)
+            melodic = programs.get(channel) or _OTHER_NAME.search(name)
+            if (
+                channel == _DRUM_CHANNEL
+                or (_KIT_NAME.search(name) and on_the_kit >= 0.5)
+                or (_PIECE_NAME.search(name) and on_the_kit == 1 and not melodic)
+                # Roland uses Yamaha's drum bank for melodic sounds, so the bank alone is not enough.
+                or (channel in drum_banks and _looks_like_drums(keys))
+            ):
                 marked += strokes
-            elif len(parts) == 1 and _DRUM_NAME.search(track.name):
-                named += strokes
-            elif not programs.get(channel) and not _OTHER_NAME.search(track.name) and _looks_like_drums(keys):
+            elif not melodic and _looks_like_drums(keys):
                 likely += strokes
-    return sorted(marked or named or likely)
+    return sorted(marked or likely)
 
 
 def _looks_like_drums(keys: list[Key]) -> bool:

@@ -85,18 +85,22 @@ def _track_bodies(data: bytes, at: int) -> Iterator[bytes]:
         name, begin = data[at : at + 4], at + 8
         end = begin + int.from_bytes(data[at + 4 : begin])
         if name == b"MTrk":
-            if not data.endswith(end_mark, begin, end) or end > len(data):
-                # The length may be wrong: some programs never go back to fill it in.
-                following = data.find(b"MTrk", begin)
-                stated_end, end = end, following if following >= 0 else len(data)
-                if stated_end > len(data) == end and data.find(end_mark, begin) < 0:
+            if end > len(data) or not (data.endswith(end_mark, begin, end) or _is_chunk_edge(data, end)):
+                # The length is wrong: some programs never go back to fill it in.
+                if (following := data.find(b"MTrk", begin)) < 0 and data.find(end_mark, begin) < 0:
                     raise MidiError("cut short: copy or export it again")
+                end = following if following >= 0 else len(data)
             yield data[begin:end]
             at = end
-        elif name.isalnum() and end <= len(data):
+        elif _is_chunk_edge(data, at):
             at = end
         elif (at := data.find(b"MTrk", at + 1)) < 0:
             return
+
+
+def _is_chunk_edge(data: bytes, at: int) -> bool:
+    name, size = data[at : at + 4], int.from_bytes(data[at + 4 : at + 8])
+    return at == len(data) or (all(32 <= byte < 127 for byte in name) and at + 8 + size <= len(data))
 
 
 def _read_track(body: bytes, tick: int) -> Track:

@@ -34,6 +34,8 @@ def _exercise(song: Song, name: str) -> Exercise:
         raise MidiError(f"more than the limit of {MAX_NOTES:,} drum notes")
     tempos = _changes([event for track in song.tracks for event in track.tempos], _DEFAULT_TEMPO_US)
     meters = _changes([event for track in song.tracks for event in track.meters], _DEFAULT_METER)
+    if len(tempos) > MAX_NOTES:
+        raise MidiError(f"more than the limit of {MAX_NOTES:,} tempo changes")
     beat_at = _clock(song, tempos)
     last_beat = beat_at(keys[-1].tick)
     bars = _bars([(beat_at(tick), meter) for tick, meter in meters], last_beat)

@@ -28,6 +28,8 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
             data = file.read(limit_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: {(error.strerror or 'cannot be read').lower()}") from error
+    except ValueError as error:
+        raise InputError(f"{one_line(str(path), 200)}: no such file can exist") from error
     if len(data) > limit_bytes:
         raise InputError(f"{path}: larger than the limit of {limit_bytes / 1e6:g} MB")
     return data

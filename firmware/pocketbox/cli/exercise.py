@@ -1,0 +1,161 @@
+"""`pocketbox exercise`: list the exercises, and show how one is read."""
+
+import argparse
+import math
+import re
+import shutil
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pocketbox.cli.output import Commands, print_json, print_table, printable, warn
+from pocketbox.drums import LABELS
+
+if TYPE_CHECKING:
+    from pocketbox.coach.exercise import Exercise, Meter, Note
+
+_DIVISIONS = (1, 2, 3, 4, 6, 8, 12)
+_NEAREST_DIVISION = 4
+
+
+def bar_range(text: str) -> tuple[int, int]:
+    """The argparse type for `--bars`: `5-8`, or `5` for one bar."""
+    found = re.fullmatch(r"\s*([0-9]{1,6})\s*(?:[-–]\s*([0-9]{1,6})\s*)?", text)
+    if not found or not 1 <= int(found[1]) <= int(found[2] or found[1]):
+        raise argparse.ArgumentTypeError(f"expected bars like 5-8, counted from 1, not {text!r}")
+    return int(found[1]), int(found[2] or found[1])
+
+
+def add_commands(commands: Commands) -> None:
+    exercise = commands.add_parser("exercise", help="list the exercises, or show one")
+    actions = exercise.add_subparsers(dest="action", metavar="ACTION", required=True)
+
+    show = actions.add_parser("show", help="show how an exercise is read")
+    show.add_argument("exercise", metavar="FILE_OR_NAME", help="a MIDI or text file, or a name from the list")
+    show.add_argument("--bars", type=bar_range, metavar="A-B", help="only these bars, counted from 1")
+    show.set_defaults(run=_show)
+
+    listing = actions.add_parser("list", help="list the built-in and imported exercises")
+    listing.set_defaults(run=_list)
+
+    for parser in (show, listing):
+        parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _show(args: argparse.Namespace) -> None:
+    from pocketbox.library.exercises import load_exercise
+    from pocketbox.library.home import data_folder
+
+    exercise = load_exercise(args.exercise, data_folder() / "exercises")
+    if args.bars:
+        exercise = exercise.pick_bars(*args.bars)
+    if args.json:
+        print_json(exercise.to_json())
+    else:
+        print("\n".join(_describe(exercise, min(80, shutil.get_terminal_size().columns))))
+
+
+def _list(args: argparse.Namespace) -> None:
+    from pocketbox.library.exercises import list_exercises
+    from pocketbox.library.home import data_folder
+
+    entries = list_exercises(data_folder() / "exercises")
+    rows = [
+        {"key": entry.key, "name": e.name, "built_in": entry.built_in, "difficulty": e.difficulty}
+        | {"bpm": e.bpm, "meter": str(e.meter), "bars": e.bars}
+        for entry in entries
+        if (e := entry.exercise)
+    ]
+    errors = [entry.error for entry in entries if entry.error]
+    if args.json:
+        print_json({"exercises": rows, "errors": errors})
+        return
+    cells = [
+        [
+            str(row["key"]),
+            str(row["difficulty"] or "-"),
+            f"{row['bpm']:.5g}",
+            str(row["meter"]),
+            str(row["bars"]),
+        ]
+        for row in rows
+    ]
+    print_table(("exercise", "difficulty", "bpm", "meter", "bars"), cells, "<<>>>")
+    for error in errors:
+        warn(error)
+
+
+def _describe(exercise: "Exercise", width: int) -> Iterator[str]:
+    from pocketbox.cli.score_lanes import KIT_ORDER
+
+    bars = f"{exercise.bars} bar{'s' * (exercise.bars > 1)}"
+    yield f"{printable(exercise.name)}: {bars} of {exercise.meter} at {exercise.bpm:.5g} bpm"
+    yield from textwrap.wrap(exercise.about, width)
+    notes = defaultdict(list)
+    for note in exercise.notes:
+        notes[exercise.bar_of(note.beat)].append(note)
+    exact = [
+        _division(notes[bar], exercise.bar_lines[bar - 1], exercise.meter_of(bar)) for bar in list(notes)
+    ]
+    division = math.lcm(*(d or _NEAREST_DIVISION for d in exact))
+    rounded = None in exact or division > max(_DIVISIONS)
+    drawn = _draw_bars(exercise, _NEAREST_DIVISION if rounded else division)
+
+    played = {note.drum for note in exercise.notes}
+    labels = {drum: LABELS[drum] for drum in KIT_ORDER if drum in played}
+    indent = max(map(len, labels.values())) + 1
+    systems: list[list[int]] = []
+    used = width
+    for bar, rows in enumerate(drawn):
+        size = len(rows[exercise.notes[0].drum]) + 3
+        if used + size > width:
+            systems.append([])
+            used = indent + 1
+        systems[-1].append(bar)
+        used += size
+    for system in systems:
+        yield ""
+        numbers = (str(bar + 1).ljust(len(drawn[bar][exercise.notes[0].drum]) + 3) for bar in system)
+        yield ("bar".ljust(indent) + "".join(numbers)).rstrip()
+        for drum, label in labels.items():
+            yield f"{label:{indent}}| {' | '.join(drawn[bar][drum] for bar in system)} |"
+    yield ""
+    yield "x stroke   > accent   g ghost note   . rest"
+    if rounded:
+        yield "Notes are drawn at the nearest step. Scoring uses their exact times."
+    yield from textwrap.wrap(_changes(exercise), width)
+
+
+def _division(notes: list["Note"], bar_line: float, meter: "Meter") -> int | None:
+    """The fewest steps to each count of the bar that put every note on a step."""
+    counts = [(note.beat - bar_line) * meter.unit / 4 for note in notes]
+    return next((d for d in _DIVISIONS if all(abs(c * d - round(c * d)) < 0.02 for c in counts)), None)
+
+
+def _draw_bars(exercise: "Exercise", division: int) -> list[dict[str, str]]:
+    from pocketbox.coach.exercise import emphasis
+
+    meters = [exercise.meter_of(bar + 1) for bar in range(exercise.bars)]
+    drums = {note.drum for note in exercise.notes}
+    bars = [{drum: ["."] * (meter.count * division) for drum in drums} for meter in meters]
+    for note in sorted(exercise.notes, key=lambda note: note.velocity):
+        bar = exercise.bar_of(note.beat) - 1
+        step = round((note.beat - exercise.bar_lines[bar]) * meters[bar].unit / 4 * division)
+        if step == meters[bar].count * division:
+            bar, step = (bar + 1, 0) if bar + 1 < exercise.bars else (bar, step - 1)
+        bars[bar][note.drum][step] = "gx>"[emphasis(note.velocity)]
+    return [
+        {
+            drum: " ".join("".join(marks[at : at + division]) for at in range(0, len(marks), division))
+            for drum, marks in rows.items()
+        }
+        for rows in bars
+    ]
+
+
+def _changes(exercise: "Exercise") -> str:
+    changes = {(bar, "meter"): str(meter) for bar, meter in exercise.meter_changes}
+    changes |= {(exercise.bar_of(beat), "tempo"): f"{bpm:.5g} bpm" for beat, bpm in exercise.tempo_changes}
+    listed = ", ".join(f"{change} in bar {bar}" for (bar, _), change in sorted(changes.items()))
+    return f"Changes: {listed}." if changes else ""

@@ -1,0 +1,104 @@
+"""A score for the terminal: the verdict, a table, and lanes that show early and late."""
+
+import os
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterator
+
+from pocketbox.cli.output import printable
+from pocketbox.cli.score_lanes import KIT_ORDER, Look, landing_lanes, take_lanes
+from pocketbox.coach.figures import DrumFigures
+from pocketbox.coach.score import Score
+from pocketbox.drums import LABELS
+
+_MIN_WIDTH, _MAX_WIDTH = 32, 80
+_HEADINGS = ("lean", "spread", "error", "in time", "missed", "extra", "evenness", "accents")
+
+
+def render_score(score: Score) -> str:
+    """Text that suits standard output's width and encoding, with colour if it is a terminal."""
+    encoding = getattr(sys.stdout, "encoding", None) or "ascii"
+    look = Look(
+        width=max(_MIN_WIDTH, min(_MAX_WIDTH, shutil.get_terminal_size().columns)),
+        colour=sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb",
+        unicode=encoding.lower().startswith("utf"),
+    )
+    sections = (
+        _verdict(score, look),
+        _table(score, look),
+        landing_lanes(score, look),
+        take_lanes(score, look),
+        [line for remark in _remarks(score) for line in textwrap.wrap(remark, look.width)],
+    )
+    text = "\n\n".join("\n".join(line.rstrip() for line in lines) for lines in sections if lines)
+    return text.encode(encoding, errors="replace").decode(encoding)
+
+
+def _verdict(score: Score, look: Look) -> list[str]:
+    title = f"{printable(score.exercise_name)}: {_count(score.bars, 'bar')} at {round(score.bpm, 2):g} bpm"
+    result = f"{score.accuracy:.1f} %  {score.grade}  ({score.level}: within {score.window_ms} ms)"
+    return [
+        *textwrap.wrap(title, look.width),
+        *(look.paint(line, "strong") for line in textwrap.wrap(result, look.width)),
+        *textwrap.wrap(f"{score.advice}.", look.width),
+    ]
+
+
+def _table(score: Score, look: Look) -> list[str]:
+    """Columns that do not fit the width go on in a second table."""
+    drums = [drum for drum in KIT_ORDER if drum in score.drums]
+    labels = ["", *(LABELS[drum] for drum in drums)]
+    label_width = max(map(len, labels))
+    tables: list[list[str]] = []
+    for column in zip(_HEADINGS, *(_cells(score.drums[drum]) for drum in drums), strict=True):
+        if column[0] == "accents" and set(column[1:]) == {"-"}:
+            continue
+        width = max(map(len, column)) + 2
+        if not tables or len(tables[-1][0]) + width > look.width:
+            tables.append([label.ljust(label_width) for label in labels])
+        tables[-1] = [line + cell.rjust(width) for line, cell in zip(tables[-1], column, strict=True)]
+    return [line for heading, *rows in tables for line in ("", look.paint(heading, "faint"), *rows)][1:]
+
+
+def _cells(drum: DrumFigures) -> tuple[str, ...]:
+    def figure(value: float | None, unit: str, sign: str = "") -> str:
+        return "-" if value is None else f"{value:{sign}z.1f} {unit}"
+
+    return (
+        figure(drum.mean_ms, "ms", "+"),
+        figure(drum.sd_ms, "ms"),
+        figure(drum.mean_abs_ms, "ms"),
+        f"{drum.in_window}/{drum.due}",
+        str(drum.missed),
+        str(drum.extra),
+        figure(drum.level_sd_db, "dB"),
+        figure(drum.accent.value if drum.accent else None, "dB", "+"),
+    )
+
+
+def _remarks(score: Score) -> Iterator[str]:
+    for gap in score.gaps:
+        pair = f"{LABELS[gap.drum].capitalize()} and {LABELS[gap.other]}"
+        pair += f", due together {_count(gap.count, 'time')}"
+        side = "earlier" if gap.mean_ms < 0 else "later"
+        yield f"{pair}: {LABELS[gap.drum]} {abs(gap.mean_ms):.1f} ms {side}."
+    if drift := score.drift:
+        doubt = "" if drift.beyond_chance else ", which could be chance"
+        way = "earlier" if drift.value < 0 else "later"
+        yield f"Drift: {abs(drift.value):.1f} ms {way} in the last bar than in the first{doubt}."
+    for drum, kin in score.folded.items():
+        yield f"The kit has no {LABELS[drum]}: its notes were scored on the {LABELS[kin]}."
+    for drum, notes in score.not_scored.items():
+        yield f"The kit has no {LABELS[drum]}: {_count(notes, 'note')} not scored."
+    if score.hits_outside:
+        yield f"Not counted: {_count(score.hits_outside, 'hit')} before the first beat or after the last bar."
+    if score.start_found and any(note.offset_ms is not None for note in score.notes):
+        yield (
+            f"The first beat ({score.start_s:.3f} s) was found from the playing, so early and late compare "
+            "the drums with each other, not with the click. Give --start to score against the click."
+        )
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number} {thing}{'' if number == 1 else 's'}"
