@@ -1,0 +1,143 @@
+"""What a take is, and its stored form."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field
+from typing import NamedTuple, Self
+
+from pocketbox.drums import Hit
+from pocketbox.library.kits import StoredKit
+from pocketbox.library.records import Json
+from pocketbox.library.stored_audio import AudioFacts
+
+UNCALIBRATED = "uncalibrated"
+CLIPPED = "clipped"
+INTERRUPTED = "interrupted"
+
+
+@dataclass(frozen=True, slots=True)
+class Latency:
+    ms: float
+    source: str
+    """How it was found, such as "stored", "cable" or "count-in"."""
+
+
+@dataclass(frozen=True, slots=True)
+class Setup:
+    """All that is known before the first stroke, which is enough to score the audio later."""
+
+    kit: StoredKit
+    exercise: Json | None
+    """From `Exercise.to_json`. None when the take follows no exercise."""
+    bpm: float | None = None
+    start_s: float | None = None
+    """Where the first beat lies in the audio, latency allowed for. None: find it from the playing."""
+    repeats: int | None = None
+    level: str = "intermediate"
+    latency: Latency | None = None
+    player: str | None = None
+    mode: str = "practice"
+    source_name: str | None = None
+    """The name of the file that the audio came from."""
+    details: Json = field(default_factory=dict)
+    """Whatever else the mode needs."""
+
+    def to_json(self) -> Json:
+        return {**asdict(self), "kit": self.kit.to_json()}
+
+    @classmethod
+    def from_json(cls, data: Json) -> Self:
+        latency = Latency(**data["latency"]) if data["latency"] else None
+        return cls(**{**data, "kit": StoredKit.from_json(data["kit"]), "latency": latency})
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    hits: tuple[Hit, ...]
+    score: Json
+    """From `Score.to_json`, or another mode's own. History reads `accuracy`, `grade` and `bpm` from it."""
+
+    def to_json(self) -> Json:
+        hits = [{"drum": h.drum, "time_s": float(h.time_s), "level_db": float(h.level_db)} for h in self.hits]
+        return {"hits": hits, "score": self.score}
+
+    @classmethod
+    def from_json(cls, data: Json) -> Self:
+        return cls(tuple(Hit(**hit) for hit in data["hits"]), data["score"])
+
+
+class Summary(NamedTuple):
+    """A take's line in the history."""
+
+    id: int
+    date: str | None
+    player: str | None
+    mode: str
+    kit: str
+    exercise: str | None
+    exercise_key: str | None
+    """Equal for takes of the very same exercise, where a name might have been edited or used twice."""
+    bpm: float | None
+    level: str
+    accuracy: float | None
+    grade: str | None
+    duration_s: float
+    marks: list[str]
+    has_audio: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Take:
+    id: int
+    date: str | None
+    """ISO 8601, or None when the clock could not be trusted."""
+    setup: Setup
+    audio: AudioFacts
+    marks: tuple[str, ...] = ()
+    """What limits the trust in its numbers: UNCALIBRATED, CLIPPED, INTERRUPTED and the like."""
+    state: str = "recording"
+    """First "recording", then "kept", and "audio_dropped" once the user's rule has taken the audio."""
+    result: Result | None = None
+
+    def to_json(self) -> Json:
+        return {
+            "id": self.id,
+            "date": self.date,
+            "state": self.state,
+            "marks": list(self.marks),
+            "audio": asdict(self.audio),
+            "setup": self.setup.to_json(),
+            "result": self.result.to_json() if self.result else None,
+        }
+
+    @classmethod
+    def from_json(cls, data: Json) -> Self:
+        return cls(
+            data["id"],
+            data["date"],
+            Setup.from_json(data["setup"]),
+            AudioFacts(**data["audio"]),
+            tuple(data["marks"]),
+            data["state"],
+            Result.from_json(data["result"]) if data["result"] else None,
+        )
+
+    def summary(self) -> Summary:
+        setup, score = self.setup, self.result.score if self.result else {}
+        exercise_text = json.dumps(setup.exercise, sort_keys=True)
+        return Summary(
+            id=self.id,
+            date=self.date,
+            player=setup.player,
+            mode=setup.mode,
+            kit=setup.kit.name,
+            exercise=setup.exercise.get("name") if setup.exercise else None,
+            exercise_key=hashlib.sha256(exercise_text.encode()).hexdigest()[:16] if setup.exercise else None,
+            bpm=score.get("bpm", setup.bpm),
+            level=setup.level,
+            accuracy=score.get("accuracy"),
+            grade=score.get("grade"),
+            duration_s=self.audio.duration_s,
+            marks=list(self.marks),
+            has_audio=self.state != "audio_dropped",
+        )

@@ -1,0 +1,211 @@
+"""Takes on disk: `takes/000042.json` and `takes/000042.wav`, numbered by a counter."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from pocketbox.errors import InputError
+from pocketbox.library.clock import trusted_date
+from pocketbox.library.durable import locked, make_folder, remove
+from pocketbox.library.records import DamagedError, Report, read_record, write_record
+from pocketbox.library.stored_audio import HEADER_BYTES, measure, read_blocks, seal
+from pocketbox.library.take import INTERRUPTED, Result, Setup, Summary, Take
+from pocketbox.library.take_audio import AudioWriter, is_being_written
+from pocketbox.library.take_index import Entry, TakeIndex, stamp_of
+
+if TYPE_CHECKING:
+    from pocketbox.library.audio_decoder import Samples
+
+_FILE_NAME = re.compile(r"^([0-9]{6}|[1-9][0-9]{6,11})\.(?:json|wav)$", re.MULTILINE)
+
+
+class Takes:
+    def __init__(self, home: Path, report: Report) -> None:
+        self._home = home
+        self._folder = home / "takes"
+        self._report = report
+        self._index = TakeIndex(home / "index.sqlite", report)
+
+    def start(self, setup: Setup, *, marks: Iterable[str] = (), floating: bool = False) -> "Recording":
+        """Begin a take. Its audio is kept as 24-bit integers, or with `floating` as 32-bit floats."""
+        with locked(self._home):
+            if not all(capture.path(self._home).exists() for capture in setup.kit.captures.values()):
+                raise InputError(f"kit '{setup.kit.name}' has just been removed")
+            make_folder(self._folder)
+            number = self._next_number()
+            writer = AudioWriter(self.audio_path(number), "float32" if floating else "pcm24")
+            take = Take(number, trusted_date(), setup, writer.facts, tuple(marks))
+            try:
+                write_record(self._record_path(number), take.to_json())
+            except BaseException:
+                writer.close()
+                raise
+        return Recording(self, take, writer)
+
+    def get(self, number: int) -> Take:
+        record = read_record(self._record_path(number))
+        if record is None:
+            raise InputError(f"there is no take {number}")
+        return Take.from_json(record)
+
+    def audio_path(self, number: int) -> Path:
+        return self._folder / f"{number:06d}.wav"
+
+    def audio(self, take: Take) -> Iterator["Samples"]:
+        if take.state == "audio_dropped":
+            raise InputError(f"the audio of take {take.id} was dropped to make room")
+        return read_blocks(self.audio_path(take.id), take.audio)
+
+    def save_result(self, number: int, result: Result, marks: Iterable[str] = ()) -> Take:
+        """Score a finished take, for the first time or again. Once this returns, a cut cannot lose it."""
+        with locked(self._home):
+            take = self.get(number)
+            return self._save(replace(_marked(take, marks), result=result))
+
+    def save(self, take: Take) -> Take:
+        with locked(self._home):
+            return self._save(take)
+
+    def delete(self, number: int) -> None:
+        """Its number is not used again."""
+        with locked(self._home):
+            self._erase(number)
+
+    def drop_audio(self, number: int) -> None:
+        with locked(self._home):
+            self._save(replace(self.get(number), state="audio_dropped"))
+            remove(self.audio_path(number))
+
+    def history(self) -> list[Summary]:
+        """Every take, oldest first. Also tidies up after a cut, and reports what is damaged."""
+        with locked(self._home):
+            names = self._file_names()
+            indexed, fresh, summaries = self._index.read(), {}, []
+            folder = str(self._folder)
+            for number in _numbers(names):
+                try:
+                    stem, entry = f"{number:06d}", indexed.get(number)
+                    if not (
+                        entry and f"{stem}.json" in names and entry[0] == stamp_of(f"{folder}/{stem}.json")
+                    ):
+                        if not (entry := self._read_entry(number)):
+                            continue
+                        fresh[number] = entry
+                    summaries.append(self._against_audio(entry[1], f"{stem}.wav" in names))
+                except (InputError, OSError) as error:
+                    self._report(f"take {number} is left out: {error}")
+            if fresh:
+                self._index.write(fresh)
+        return summaries
+
+    def _against_audio(self, summary: Summary, file_exists: bool) -> Summary:
+        if summary.has_audio and not file_exists:
+            self._report(f"take {summary.id} has lost its audio: {self.audio_path(summary.id)} is missing")
+            return summary._replace(has_audio=False)
+        if file_exists and not summary.has_audio:  # a cut came half way through dropping it
+            with suppress(OSError):
+                remove(self.audio_path(summary.id))
+        return summary
+
+    def _read_entry(self, number: int) -> Entry | None:
+        record_path, audio_path = self._record_path(number), self.audio_path(number)
+        record = read_record(record_path)
+        take = Take.from_json(record) if record else None
+        if take and take.state != "recording":
+            return stamp_of(record_path), take.summary()
+        if is_being_written(audio_path):
+            return None
+        if not audio_path.exists() or audio_path.stat().st_size < HEADER_BYTES + 4:
+            with suppress(OSError):
+                self._erase(number)  # it was cut off before its first sound
+            return None
+        if take is None:
+            raise DamagedError(f"{record_path} is missing; its audio is still in {audio_path.name}")
+        return self._recover(take)
+
+    def _recover(self, take: Take) -> Entry:
+        audio = measure(self.audio_path(take.id), take.audio.encoding)
+        take = replace(_marked(take, [INTERRUPTED]), audio=audio, state="kept")
+        try:
+            seal(self.audio_path(take.id), audio)
+            write_record(self._record_path(take.id), take.to_json())
+        except OSError:  # the card is still full: list it, and try again next time
+            return "unsaved", take.summary()
+        return stamp_of(self._record_path(take.id)), take.summary()
+
+    def _save(self, take: Take) -> Take:
+        path = self._record_path(take.id)
+        write_record(path, take.to_json())
+        self._index.write({take.id: (stamp_of(path), take.summary())})
+        return take
+
+    def _erase(self, number: int) -> None:
+        remove(self.audio_path(number))
+        remove(self._record_path(number))
+
+    def _next_number(self) -> int:
+        """The counter outlives deleted takes, and the takes outlive a damaged counter."""
+        path = self._home / "counter.json"
+        try:
+            counter = read_record(path)
+        except DamagedError as error:
+            self._report(f"{error}; counting goes on from the last take")
+            counter = None
+        number: int = max([counter["last_take"] if counter else 0, *_numbers(self._file_names())]) + 1
+        write_record(path, {"last_take": number})
+        return number
+
+    def _file_names(self) -> set[str]:
+        return set(os.listdir(self._folder)) if self._folder.exists() else set()  # noqa: PTH208 - for speed
+
+    def _record_path(self, number: int) -> Path:
+        return self._folder / f"{number:06d}.json"
+
+
+class Recording:
+    """A take in progress. If it is closed or cut off before `finish`, it is kept and marked interrupted."""
+
+    def __init__(self, takes: Takes, take: Take, writer: AudioWriter) -> None:
+        self._takes = takes
+        self._take = take
+        self._writer = writer
+
+    def append(self, block: "Samples") -> None:
+        """This waits on the card: never call it from the audio callback."""
+        self._writer.append(block)
+
+    def finish(
+        self, result: Result | None = None, *, marks: Iterable[str] = (), setup: Setup | None = None
+    ) -> Take:
+        """Once this returns, a cut cannot lose the take. `setup` replaces the one it began with."""
+        audio = self._writer.facts
+        take = replace(self._take, setup=setup or self._take.setup, audio=audio, state="kept", result=result)
+        seal(self._writer.path, audio)
+        take = self._takes.save(_marked(take, marks))
+        self.close()
+        return take
+
+    def discard(self) -> None:
+        self._takes.delete(self._take.id)
+        self.close()
+
+    def close(self) -> None:
+        self._writer.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self.close()
+
+
+def _marked(take: Take, marks: Iterable[str]) -> Take:
+    return replace(take, marks=tuple(dict.fromkeys([*take.marks, *marks])))
+
+
+def _numbers(names: Iterable[str]) -> list[int]:
+    return sorted(map(int, set(_FILE_NAME.findall("\n".join(names)))))
