@@ -128,6 +128,7 @@ REFUSED = {
     "20,000 drum notes": midi(chunk(b"MTrk", b"\0\x99\x24\x40" + b"\x10\x24\x40" * 20_000)),
     "outside 10 to 1000": midi(track(tempo(0, 5000), on(0, 36))),
     "bar 1 has a meter": midi(track(meter(0, 4, 2**200), on(0, 36))),
+    "1,000 tracks": midi(track() * 1001),
     "never ends": midi(chunk(b"MTrk", b"\xff" * 20)),
 }
 

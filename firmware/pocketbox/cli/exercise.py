@@ -1,7 +1,6 @@
 """`pocketbox exercise`: list the exercises, and show how one is read."""
 
 import argparse
-import math
 import re
 import shutil
 import textwrap
@@ -95,12 +94,12 @@ def _describe(exercise: "Exercise", width: int) -> Iterator[str]:
     notes = defaultdict(list)
     for note in exercise.notes:
         notes[exercise.bar_of(note.beat)].append(note)
-    exact = [
-        _division(notes[bar], exercise.bar_lines[bar - 1], exercise.meter_of(bar)) for bar in list(notes)
+    divisions = [
+        _division(notes[bar], exercise.bar_lines[bar - 1], exercise.meter_of(bar))
+        for bar in range(1, exercise.bars + 1)
     ]
-    division = math.lcm(*(d or _NEAREST_DIVISION for d in exact))
-    rounded = None in exact or division > max(_DIVISIONS)
-    drawn = _draw_bars(exercise, _NEAREST_DIVISION if rounded else division)
+    rounded = None in divisions
+    drawn = _draw_bars(exercise, [division or _NEAREST_DIVISION for division in divisions])
 
     played = {note.drum for note in exercise.notes}
     labels = {drum: LABELS[drum] for drum in KIT_ORDER if drum in played}
@@ -133,16 +132,16 @@ def _division(notes: list["Note"], bar_line: float, meter: "Meter") -> int | Non
     return next((d for d in _DIVISIONS if all(abs(c * d - round(c * d)) < 0.02 for c in counts)), None)
 
 
-def _draw_bars(exercise: "Exercise", division: int) -> list[dict[str, str]]:
+def _draw_bars(exercise: "Exercise", divisions: list[int]) -> list[dict[str, str]]:
     from pocketbox.coach.exercise import emphasis
 
     meters = [exercise.meter_of(bar + 1) for bar in range(exercise.bars)]
     drums = {note.drum for note in exercise.notes}
-    bars = [{drum: ["."] * (meter.count * division) for drum in drums} for meter in meters]
+    bars = [{drum: ["."] * (m.count * d) for drum in drums} for m, d in zip(meters, divisions, strict=True)]
     for note in sorted(exercise.notes, key=lambda note: note.velocity):
         bar = exercise.bar_of(note.beat) - 1
-        step = round((note.beat - exercise.bar_lines[bar]) * meters[bar].unit / 4 * division)
-        if step == meters[bar].count * division:
+        step = round((note.beat - exercise.bar_lines[bar]) * meters[bar].unit / 4 * divisions[bar])
+        if step == meters[bar].count * divisions[bar]:
             bar, step = (bar + 1, 0) if bar + 1 < exercise.bars else (bar, step - 1)
         bars[bar][note.drum][step] = "gx>"[emphasis(note.velocity)]
     return [
@@ -150,7 +149,7 @@ def _draw_bars(exercise: "Exercise", division: int) -> list[dict[str, str]]:
             drum: " ".join("".join(marks[at : at + division]) for at in range(0, len(marks), division))
             for drum, marks in rows.items()
         }
-        for rows in bars
+        for rows, division in zip(bars, divisions, strict=True)
     ]
 
 

@@ -1,6 +1,6 @@
 """Cut a Standard MIDI File into the events that an exercise needs.
 
-mido decodes the events, but the cutting is done here: its own file reader gives up at a fault in an event
+mido decodes the notes, but the cutting is done here: its own file reader gives up at a fault in an event
 that nobody needs, and loses the time of a meta event that it does not know.
 """
 
@@ -16,8 +16,9 @@ _META, _SYSEX = 0xFF, (0xF0, 0xF7)
 _TRACK_NAME, _INSTRUMENT_NAME, _END_OF_TRACK, _TEMPO, _TIME_SIGNATURE = 0x03, 0x04, 0x2F, 0x51, 0x58
 _NOTE_ON, _CONTROL, _PROGRAM, _PRESSURE = 0x90, 0xB0, 0xC0, 0xD0
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+_BANK_SELECT = 0
 _DRUM_BANKS = (120, 127)  # General MIDI 2, and Yamaha XG
-_MAX_NOTES_OF_ALL_PARTS = 100_000
+_MAX_TRACKS, _MAX_NOTES = 1_000, 100_000
 
 
 class MidiError(Exception):
@@ -57,12 +58,12 @@ def read_song(data: bytes) -> Song:
         raise MidiError("not a MIDI file")
     kind, division = int.from_bytes(data[at + 8 : at + 10]), data[at + 12 : at + 14]
     tracks: list[Track] = []
-    notes = 0
     for body in _track_bodies(data, at + 14):
+        if len(tracks) == _MAX_TRACKS:
+            raise MidiError(f"more than the limit of {_MAX_TRACKS:,} tracks")
         # The tracks of a type 2 file are patterns that follow one another.
-        tracks.append(_read_track(body, tracks[-1].end_tick if kind == 2 and tracks else 0))
-        notes += len(tracks[-1].keys)
-        _check_notes(notes)
+        first_tick = tracks[-1].end_tick if kind == 2 and tracks else 0
+        tracks.append(_read_track(body, first_tick, sum(len(track.keys) for track in tracks)))
     if division[0] < 0x80:
         song = Song(tracks, int.from_bytes(division), None)
     else:
@@ -71,11 +72,6 @@ def read_song(data: bytes) -> Song:
     if not song.ticks_per_beat and not song.ticks_per_second:
         raise MidiError("damaged: its header gives no time division")
     return song
-
-
-def _check_notes(count: int) -> None:
-    if count > _MAX_NOTES_OF_ALL_PARTS:
-        raise MidiError(f"more than the limit of {_MAX_NOTES_OF_ALL_PARTS:,} notes in all its parts")
 
 
 def _track_bodies(data: bytes, at: int) -> Iterator[bytes]:
@@ -103,15 +99,22 @@ def _is_chunk_edge(data: bytes, at: int) -> bool:
     return at == len(data) or (all(32 <= byte < 127 for byte in name) and at + 8 + size <= len(data))
 
 
-def _read_track(body: bytes, tick: int) -> Track:
+def _read_track(body: bytes, tick: int, notes_before: int) -> Track:
     track = Track(end_tick=tick)
     try:
         for delta, status, data in _events(body):
             track.end_tick += delta
             if status == _META:
                 _keep_meta(track, data[0], data[1:])
-            elif status & 0xF0 in (_NOTE_ON, _CONTROL, _PROGRAM):
-                _keep_message(track, status, data)
+            elif status & 0xF0 == _NOTE_ON and data[1]:
+                message = mido.Message.from_bytes([status, *(min(byte, 127) for byte in data)])
+                track.keys.append(Key(track.end_tick, message.channel, message.note, message.velocity))
+                if notes_before + len(track.keys) > _MAX_NOTES:
+                    raise MidiError(f"more than the limit of {_MAX_NOTES:,} notes in all its parts")
+            elif status & 0xF0 == _PROGRAM:
+                track.programs[status & 0x0F] = data[0]
+            elif status & 0xF0 == _CONTROL and data[0] == _BANK_SELECT and data[1] in _DRUM_BANKS:
+                track.drum_channels.add(status & 0x0F)
     except IndexError:
         raise MidiError("damaged: a track ends in the middle of an event") from None
     return track
@@ -154,20 +157,6 @@ def _variable_number(body: bytes, at: int) -> tuple[int, int]:
         if body[place] < 0x80:
             return value, place + 1
     raise MidiError("damaged: a track has a time or length that never ends")
-
-
-def _keep_message(track: Track, status: int, data: bytes) -> None:
-    is_release = status & 0xF0 == _NOTE_ON and data[1] == 0
-    if is_release or (status & 0xF0 == _CONTROL and data[0] != 0):
-        return  # most of a file's events, and decoding is the slow part
-    message = mido.Message.from_bytes([status, *(min(byte, 127) for byte in data)])
-    if message.type == "note_on":
-        track.keys.append(Key(track.end_tick, message.channel, message.note, message.velocity))
-        _check_notes(len(track.keys))
-    elif message.type == "program_change":
-        track.programs[message.channel] = message.program
-    elif message.value in _DRUM_BANKS:
-        track.drum_channels.add(message.channel)
 
 
 def _keep_meta(track: Track, meta_type: int, data: bytes) -> None:
