@@ -222,3 +222,19 @@ def test_a_damaged_file_gives_finite_audio_or_a_refusal(write, capfd, name, chan
     except InputError as refusal:
         assert name in str(refusal)
     assert capfd.readouterr().err == ""
+
+
+def test_an_mp3_inside_a_wav_is_refused_rather_than_read_late(write):
+    path = write("a.mp3")
+    mp3 = path.read_bytes()
+    layout = struct.pack("<HHIIHHHHIHHH", 0x55, 1, RATE_HZ, 8000, 1, 0, 12, 1, 2, 1152, 1, 1393)
+    body = b"WAVEfmt " + struct.pack("<I", len(layout)) + layout + b"data" + struct.pack("<I", len(mp3)) + mp3
+    path.write_bytes(b"RIFF" + struct.pack("<I", len(body)) + body)
+    with pytest.raises(InputError, match="cannot be timed"):
+        open_audio(path)
+
+
+def test_a_long_gap_in_an_mp3_is_reported(write):
+    path = write("a.mp3")
+    path.write_bytes(path.read_bytes() + bytes(40_000) + path.read_bytes())
+    assert open_audio(path).cut_short

@@ -63,6 +63,7 @@ class Decoder:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._is_mp3 = False
+        self._source: _SplicedFile | None = None
         self.declared_s: float | None = None
         """The length that the file claims, if it claims one."""
         self.broke_off = False
@@ -84,7 +85,11 @@ class Decoder:
             self._is_mp3, self.declared_s = True, mp3.duration_s
             return self._open_splice(file, mp3.splice)
         samples = unfinished_wav_samples(file)
-        sound = self._open_splice(file, Splice(b"", 0))
+        with _chatter_hidden():
+            sound = _ForwardOnly(os.open(self._path, os.O_RDONLY))  # given a name, it would go by its ending
+        if sound.subtype.startswith("MPEG"):
+            sound.close()
+            raise InputError(f"{self._path}: this kind of MPEG audio cannot be timed; convert it to WAV")
         if samples is None or not soundfile.check_format("RAW", sound.subtype):
             return sound
         with sound:
@@ -121,7 +126,7 @@ class Decoder:
         return block[:frames]
 
     def _raise_read_error(self) -> None:
-        if error := self._source.error:
+        if self._source and (error := self._source.error):
             raise OSError(error.errno, error.strerror, str(self._path))
 
     def __enter__(self) -> Self:

@@ -16,7 +16,7 @@ LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8_000, 192_000
 MOST_CHANNELS = 64
 
 _BLOCK_SAMPLES = 131_072
-_LOSSY_ENCODINGS = ("MPEG_LAYER_III", "MPEG_LAYER_II", "VORBIS", "OPUS")
+_LOSSY_ENCODINGS = ("MPEG_LAYER_III", "VORBIS", "OPUS")
 _WHOLE_NUMBER_ENCODINGS = ("PCM_S8", "PCM_U8", "PCM_16", "PCM_24")
 _PEAK_OF_16_BIT_UNITS = 256.0
 """A float file that peaks above this was written in 16-bit units, not in fractions of full scale."""

@@ -4,6 +4,7 @@ Nothing is written. A `Splice` says how to show the file to the decoder instead.
 """
 
 import os
+import re
 import struct
 from dataclasses import dataclass
 from typing import BinaryIO
@@ -11,6 +12,7 @@ from typing import BinaryIO
 _LAME_DELAY_FRAMES = 576
 """What nearly every MP3 encoder puts before the sound. It is assumed when the file does not say."""
 _MP3_SEARCH_BYTES = 16_384
+_MP3_SYNC = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]")
 _MP3_KBPS = {
     True: (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0),
     False: (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0),
@@ -106,12 +108,12 @@ def _after_id3_tags(file: BinaryIO) -> int:
 
 
 def _mp3_frame(header: bytes) -> _Mp3Frame | None:
-    if len(header) < 4 or header[0] != 0xFF or header[1] & 0xE6 != 0xE2:  # sync bits, and layer III
+    if len(header) < 4 or not _MP3_SYNC.match(header):
         return None
     version, rate_index = header[1] >> 3 & 3, header[2] >> 2 & 3
     mpeg1, mono = version == 3, header[3] >> 6 == 3
     kbps = _MP3_KBPS[mpeg1][header[2] >> 4]
-    if version == 1 or rate_index == 3 or not kbps:
+    if rate_index == 3 or not kbps:
         return None
     rate_hz = _MP3_RATES_HZ[version][rate_index]
     size_bytes = (144_000 if mpeg1 else 72_000) * kbps // rate_hz + (header[2] >> 1 & 1)
@@ -122,27 +124,25 @@ def _mp3_frame(header: bytes) -> _Mp3Frame | None:
 def _find_mp3_frames(file: BinaryIO, position: int) -> int | None:
     """Where the next run of four frames starts. One header alone is often chance."""
     data = _read_at(file, position, 2 * _MP3_SEARCH_BYTES)
-    start = -1
-    while (start := data.find(b"\xff", start + 1, _MP3_SEARCH_BYTES)) >= 0:
+    for sync in _MP3_SYNC.finditer(data, endpos=_MP3_SEARCH_BYTES + 1):
         rates_hz: list[int] = []
-        offset = start
+        offset = sync.start()
         while len(rates_hz) < 4 and (frame := _mp3_frame(data[offset : offset + 4])):
             rates_hz.append(frame.rate_hz)
             offset += frame.size_bytes
         if len(rates_hz) == 4 and len(set(rates_hz)) == 1:
-            return position + start
+            return position + sync.start()
     return None
 
 
 def _count_mp3_frames(file: BinaryIO, start: int) -> int:
-    count = 0
-    position: int | None = start
-    while position is not None:
+    count, position, size_bytes = 0, start, file.seek(0, os.SEEK_END)
+    while position < size_bytes:
         if frame := _mp3_frame(_read_at(file, position, 4)):
             count += 1
             position += frame.size_bytes
         else:
-            position = _find_mp3_frames(file, position)
+            position = _find_mp3_frames(file, position) or position + _MP3_SEARCH_BYTES
     return count
 
 

@@ -62,7 +62,9 @@ def encode(block: "Samples", encoding: str) -> bytes:
     if encoding == "float32":
         return block.astype("<f4").tobytes()
     whole = np.clip(np.rint(block * np.float32(_FULL_SCALE)), -_FULL_SCALE, _FULL_SCALE - 1).astype("<i4")
-    return bytes(whole.view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
+    packed = np.empty(len(whole), [("low", "<u2"), ("high", "u1")])  # far quicker than slicing off bytes
+    packed["low"], packed["high"] = whole & 0xFFFF, whole >> 16 & 0xFF
+    return packed.tobytes()
 
 
 def _decode(content: bytes, encoding: str) -> "Samples":

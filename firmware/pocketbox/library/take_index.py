@@ -19,13 +19,13 @@ _SCHEMA = "CREATE TABLE IF NOT EXISTS takes (id INTEGER PRIMARY KEY, entry BLOB 
 _VERSION = 1
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
-Entry = tuple[str, Summary]
+Entry = tuple[int | None, Summary]
 """A file's stamp, and what the file said then."""
 
 
-def stamp_of(path: str | Path) -> str:
+def stamp_of(path: str | Path) -> int:
     status = os.stat(path)  # noqa: PTH116 - history calls this for every take, and a Path costs more than it
-    return f"{status.st_ino}:{status.st_size}:{status.st_mtime_ns}"
+    return hash((status.st_ino, status.st_size, status.st_mtime_ns))  # for integers, the same in every run
 
 
 class TakeIndex:
@@ -49,7 +49,7 @@ class TakeIndex:
         return {fields[0]: (stamp, Summary._make(fields)) for stamp, fields in entries}
 
     def write(self, entries: Mapping[int, Entry]) -> None:
-        contents = {number: json.dumps(entry).encode() for number, entry in entries.items()}
+        contents = {key: json.dumps(entry, separators=(",", ":")).encode() for key, entry in entries.items()}
         rows = [(number, content, zlib.crc32(content)) for number, content in contents.items()]
         try:
             with closing(self._connect()) as database, database:

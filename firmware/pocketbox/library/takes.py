@@ -86,12 +86,11 @@ class Takes:
             names = self._file_names()
             indexed, fresh, summaries = self._index.read(), {}, []
             folder = str(self._folder)
-            for number in _numbers(names):
+            for stem in _stems(names):
+                number, record_name = int(stem), f"{stem}.json"
                 try:
-                    stem, entry = f"{number:06d}", indexed.get(number)
-                    if not (
-                        entry and f"{stem}.json" in names and entry[0] == stamp_of(f"{folder}/{stem}.json")
-                    ):
+                    entry = indexed.get(number) if record_name in names else None
+                    if not entry or entry[0] != stamp_of(f"{folder}/{record_name}"):
                         if not (entry := self._read_entry(number)):
                             continue
                         fresh[number] = entry
@@ -134,7 +133,7 @@ class Takes:
             seal(self.audio_path(take.id), audio)
             write_record(self._record_path(take.id), take.to_json())
         except OSError:  # the card is still full: list it, and try again next time
-            return "unsaved", take.summary()
+            return None, take.summary()
         return stamp_of(self._record_path(take.id)), take.summary()
 
     def _save(self, take: Take) -> Take:
@@ -155,7 +154,8 @@ class Takes:
         except DamagedError as error:
             self._report(f"{error}; counting goes on from the last take")
             counter = None
-        number: int = max([counter["last_take"] if counter else 0, *_numbers(self._file_names())]) + 1
+        used = map(int, _stems(self._file_names()))
+        number: int = max([counter["last_take"] if counter else 0, *used]) + 1
         write_record(path, {"last_take": number})
         return number
 
@@ -207,5 +207,5 @@ def _marked(take: Take, marks: Iterable[str]) -> Take:
     return replace(take, marks=tuple(dict.fromkeys([*take.marks, *marks])))
 
 
-def _numbers(names: Iterable[str]) -> list[int]:
-    return sorted(map(int, set(_FILE_NAME.findall("\n".join(names)))))
+def _stems(names: Iterable[str]) -> list[str]:
+    return sorted(set(_FILE_NAME.findall("\n".join(names))), key=int)
