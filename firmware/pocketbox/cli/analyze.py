@@ -1,0 +1,156 @@
+"""`pocketbox analyze`: score a recorded take against an exercise, and store it."""
+
+import argparse
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pocketbox.cli.exercise import bar_range
+from pocketbox.cli.output import Commands, print_json, printable, warn
+from pocketbox.cli.wiring import (
+    learn_stored_kit,
+    listen_to,
+    naming,
+    open_recording,
+    open_store,
+    recording_warnings,
+)
+from pocketbox.coach.score import LEVELS, Score, score_take
+from pocketbox.errors import InputError
+
+if TYPE_CHECKING:
+    from pocketbox.coach.exercise import Exercise
+    from pocketbox.library.audio_file import AudioFile
+    from pocketbox.library.store import Store
+    from pocketbox.library.take import Setup, Take
+
+SLOWEST_BPM, FASTEST_BPM = 30, 300
+MOST_REPEATS = 10_000
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add_parser("analyze", help="score a take against an exercise, and store it")
+    add = parser.add_argument
+    add("audio", type=Path, metavar="AUDIO", help="a WAV, FLAC, AIFF, MP3 or Ogg file")
+    add("--kit", required=True, metavar="NAME", help="the kit that was played")
+    add("--exercise", required=True, metavar="FILE_OR_NAME", help="a MIDI or text file, or a built-in name")
+    add(
+        "--bpm",
+        type=_number(float, SLOWEST_BPM, FASTEST_BPM, f"a tempo from {SLOWEST_BPM} to {FASTEST_BPM}"),
+        metavar="N",
+        help="quarter notes a minute (default: the exercise's own tempo)",
+    )
+    add(
+        "--start",
+        type=_number(float, 0, math.inf, "a time in seconds, 0 or more"),
+        metavar="S",
+        help="the time of the first beat in seconds (default: found from the playing)",
+    )
+    add(
+        "--repeats",
+        type=_number(int, 1, MOST_REPEATS, f"a whole number from 1 to {MOST_REPEATS}"),
+        metavar="N",
+        help="how often the exercise was due (default: found from the playing)",
+    )
+    add("--bars", type=bar_range, metavar="FIRST-LAST", help="only these bars of the exercise were played")
+    windows = ", ".join(f"{level} {window_ms} ms" for level, window_ms in LEVELS.items())
+    add(
+        "--level",
+        type=str.lower,
+        choices=LEVELS,
+        default="intermediate",
+        metavar="LEVEL",
+        help=f"how far off a note may be: {windows} (default: %(default)s)",
+    )
+    add("--player", metavar="NAME", help="whose take this is")
+    add("--json", action="store_true", help="print one JSON object")
+    parser.set_defaults(run=_analyze)
+
+
+def _number(kind: Callable[[str], float], least: float, most: float, wanted: str) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = kind(text)
+        except ValueError:
+            value = math.nan
+        if not least <= value <= most or value == math.inf:
+            raise argparse.ArgumentTypeError(f"'{text}' is not {wanted}")
+        return value
+
+    return parse
+
+
+def _analyze(args: argparse.Namespace) -> None:
+    from pocketbox.cli.score_view import render_score
+    from pocketbox.coach.schedule import make_schedule
+    from pocketbox.library.exercises import load_exercise
+    from pocketbox.library.home import data_folder
+    from pocketbox.library.records import clean_name
+    from pocketbox.library.take import Setup
+
+    player = None if args.player is None else clean_name(args.player, "player")
+    store = open_store()
+    kit = store.kits.get(args.kit)
+    exercise = load_exercise(args.exercise, data_folder() / "exercises")
+    if args.bars:
+        exercise = exercise.pick_bars(*args.bars)
+    make_schedule(exercise, kit.captures, args.bpm or exercise.bpm)  # refuses a kit that can play none of it
+    audio = open_recording(args.audio)
+    if args.start is not None and args.start >= audio.duration_s:
+        raise InputError(f"{audio.path}: --start {args.start:g} is past its end at {audio.duration_s:.1f} s")
+    warnings = recording_warnings(audio)
+    if nearly_full := store.make_room(audio.duration_s, floating=not audio.fits_24_bits):
+        warnings.append(nearly_full)
+
+    setup = Setup(
+        kit,
+        exercise.to_json(),
+        bpm=args.bpm,
+        start_s=args.start,
+        repeats=args.repeats,
+        level=args.level,
+        player=player,
+        source_name=printable(audio.path.name),
+    )
+    take, score = _score_and_store(store, audio, exercise, setup)
+    if unheard := sum(note.due_s > audio.duration_s for note in score.notes):
+        warnings.append(f"{audio.path}: ends with {unheard} of the notes still due; they count as missed")
+    if args.json:
+        facts = {"id": take.id, "kit": kit.name, "player": take.setup.player, "marks": take.marks}
+        print_json({**facts, **score.to_json(), "warnings": warnings})
+    else:
+        print(render_score(score).rstrip("\n"))
+        print(f"\nStored as take {take.id}" + (f" ({', '.join(take.marks)})." if take.marks else "."))
+    for warning in warnings:
+        warn(warning)
+
+
+def _score_and_store(
+    store: "Store", audio: "AudioFile", exercise: "Exercise", setup: "Setup"
+) -> tuple["Take", Score]:
+    from pocketbox.library.take import CLIPPED, INTERRUPTED, UNCALIBRATED, Result
+
+    kit = learn_stored_kit(store, setup.kit)
+    doubts = {UNCALIBRATED: setup.start_s is None, CLIPPED: audio.clipped, INTERRUPTED: audio.cut_short}
+    marks = [mark for mark, applies in doubts.items() if applies]
+    with store.takes.start(setup, marks=marks, floating=not audio.fits_24_bits) as recording:
+        try:
+            hits = listen_to(audio, kit, keep=recording.append)
+            with naming(audio.path):
+                score = score_take(
+                    hits,
+                    exercise,
+                    kit_drums=kit.drums,
+                    bpm=setup.bpm,
+                    start_s=setup.start_s,
+                    repeats=setup.repeats,
+                    level=setup.level,
+                )
+            if setup.player:
+                setup = replace(setup, player=store.add_player(setup.player))
+            return recording.finish(Result(tuple(hits), score.to_json()), setup=setup), score
+        except BaseException:
+            recording.discard()  # the user still has the file, so half a copy is only clutter
+            raise

@@ -1,0 +1,76 @@
+"""Joins the store, audio files and the listener, for the commands that need more than one of them."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pocketbox.cli.output import Progress, warn
+from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.errors import InputError
+
+if TYPE_CHECKING:
+    from pocketbox.library.audio_decoder import Samples
+    from pocketbox.library.audio_file import AudioFile
+    from pocketbox.library.kits import StoredKit
+    from pocketbox.library.store import Store
+    from pocketbox.listen import Kit
+
+
+def open_store() -> "Store":
+    from pocketbox.library.home import data_folder
+    from pocketbox.library.store import Store
+
+    return Store(data_folder(), report=warn)
+
+
+def learn_stored_kit(store: "Store", kit: "StoredKit") -> "Kit":
+    from pocketbox.listen import learn_kit, study_capture
+
+    return learn_kit(study_capture(drum, store.kits.audio(kit, drum)) for drum in kit.captures)
+
+
+def open_recording(path: Path) -> "AudioFile":
+    from pocketbox.library.audio_file import open_audio
+
+    with Progress(f"Reading {path.name}") as progress:
+        return open_audio(path, on_progress=progress.show)
+
+
+def recording_warnings(audio: "AudioFile") -> list[str]:
+    warnings = []
+    if audio.clipped:
+        warnings.append(f"{audio.path}: the recording is clipped, so hits may be misheard; lower the gain")
+    if audio.cut_short:
+        warnings.append(cut_short_warning(audio))
+    return warnings
+
+
+def cut_short_warning(audio: "AudioFile") -> str:
+    return f"{audio.path}: the file is damaged or cut short; only {audio.duration_s:.1f} s could be read"
+
+
+def listen_to(audio: "AudioFile", kit: "Kit", keep: Callable[["Samples"], None] | None = None) -> list[Hit]:
+    """`keep` is handed each block before the listener hears it."""
+    from pocketbox.listen import transcribe
+
+    def blocks(progress: Progress) -> Iterator["Samples"]:
+        frames = 0
+        for block in audio.blocks():
+            if keep:
+                keep(block)
+            yield block
+            frames += len(block)
+            progress.show(frames / RATE_HZ / audio.duration_s)
+
+    with Progress(f"Listening to {audio.path.name}") as progress:
+        return transcribe(blocks(progress), kit)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """The listener and the coach know no files, so their refusals get the file's name here."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
