@@ -1,0 +1,7 @@
+"""Audio in, hits out. No files and no hardware. docs/listening.md follows a take through the chain."""
+
+from pocketbox.listen.capture import MAX_CAPTURE_S, Capture, study_capture
+from pocketbox.listen.kit import Kit, learn_kit
+from pocketbox.listen.listener import Listener, transcribe
+
+__all__ = ["MAX_CAPTURE_S", "Capture", "Kit", "Listener", "learn_kit", "study_capture", "transcribe"]

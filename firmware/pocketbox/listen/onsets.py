@@ -1,0 +1,133 @@
+"""Finds the strokes in a recording of one drum, with no template to go by."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from pocketbox.listen.native import Floats, packed
+from pocketbox.listen.nmfd import PeakRules, pick_peaks
+from pocketbox.listen.spectrum import HISTORY_SAMPLES, HOP_SAMPLES, LONG_BANDS, noise_floor
+
+ONSET_SHARE = 0.1
+"""A stroke's onset is its first sample above this share of its peak."""
+
+_BEFORE_FRAMES = 6
+_COMPARED_FRAMES = 8  # under 50 ms, so that the next stroke stays out of it
+_LONG_DELAY_FRAMES = 3
+_LEAST_RISE = 8.0  # summed over bands, in natural logs; steady noise stays under half of it
+_ALIKE_DB = 7.0
+_MOST_SOUNDS = 400
+_PREDICTION_ORDER = 24
+
+
+@dataclass(frozen=True)
+class Sounds:
+    """The frames at which sudden sounds start."""
+
+    strokes: NDArray[np.intp]
+    strays: NDArray[np.intp]
+
+
+def _aligned(power: Floats) -> Floats:
+    """Moves the long window's bands, which rise late, level with the others."""
+    level = power.copy()
+    level[:-_LONG_DELAY_FRAMES, :LONG_BANDS] = power[_LONG_DELAY_FRAMES:, :LONG_BANDS]
+    return level
+
+
+def _running_mean(power: Floats, first: int, end: int) -> Floats:
+    """For each frame t, the mean of the frames from t + first up to t + end."""
+    margin = max(-first, end)
+    padded = np.pad(power, ((margin, margin), (0, 0)), mode="edge")
+    return packed(np.mean([padded[margin + lag :][: len(power)] for lag in range(first, end)], axis=0))
+
+
+def difference_db(ours: Floats, theirs: Floats, noise: Floats) -> Floats:
+    """The RMS difference over the last axis, counting each cell as far as it stands above the noise."""
+    louder = np.maximum(ours, theirs)
+    weights = louder / (louder + noise) + 1e-6
+    squares = (10 * np.log10((ours + noise) / (theirs + noise))) ** 2
+    return packed(np.sqrt((weights * squares).sum(axis=-1) / weights.sum(axis=-1)))
+
+
+def relative_levels(excess: Floats, noise: Floats, like: int) -> Floats:
+    """The power of each row against row `like`, judged where both stand above their noise."""
+    clear = excess / (excess + 4 * noise)
+    weights = (clear * clear[like]) ** 2 + 1e-9
+    ratios = np.log((excess + noise / 10) / (excess[like] + noise[like] / 10))
+    return packed(np.exp((weights * ratios).sum(axis=1) / weights.sum(axis=1)))
+
+
+def _differences_db(excess: Floats, noise: Floats, like: int) -> Floats:
+    levels = relative_levels(excess, noise, like)[:, None]
+    masked = 2 * np.maximum(noise / levels, noise[like]) + 1e-4 * excess[like].max()
+    return difference_db(excess / levels, excess[like], masked)
+
+
+def find_sounds(power: Floats) -> Sounds:
+    """The strokes are the largest family of sudden sounds that are alike. The other loud ones are strays."""
+    level = _aligned(power)
+    after, before = _running_mean(level, 0, 3), _running_mean(power, -_BEFORE_FRAMES, -1)
+    hush = 2 * noise_floor(power) + 1e-3 * after.max(axis=0) + 1e-7 * after.max() + 1e-14
+    rise = np.maximum(np.log((after + hush) / (before + hush)) - np.log(2), 0).sum(axis=1)
+    floor = max(_LEAST_RISE, 0.06 * float(rise.max()))
+    places, rises = pick_peaks(rise, PeakRules(floor, smoothing=0.2, slow_share=0, apart_frames=6))
+    kept = np.sort(np.argsort(-rises)[:_MOST_SOUNDS])
+    frames, rises = np.round(places[kept]).astype(np.intp), rises[kept]
+    if not len(frames):
+        return Sounds(frames, frames)
+
+    noise = packed(before[frames] + hush / 20)
+    excess = np.maximum(_running_mean(level, 0, _COMPARED_FRAMES)[frames] - noise, 0)
+    alike = np.array([_differences_db(excess, noise, like) for like in range(len(frames))]) < _ALIKE_DB
+    # Sharpness counts for more than number, or a babble of syllables would outvote three strokes.
+    sharp = rises > 0.5 * rises.max()
+    typical = int(np.argmax(np.where(sharp, (alike * sharp) @ rises + 1e-3 * rises, 0)))
+    family = alike[alike[typical] & sharp].any(axis=0)
+    family &= relative_levels(excess, noise, typical) > 3e-3
+    loud = excess.sum(axis=1) > 0.01 * excess[typical].sum()
+    return Sounds(frames[family], frames[~family & loud & (rises > 0.3 * rises[typical])])
+
+
+def _predictor(noise: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The weights that predict a sample from those before it, oldest first."""
+    rows = sliding_window_view(noise, _PREDICTION_ORDER + 1)
+    gram = rows.T @ rows
+    steadied = gram[:-1, :-1] + (1e-7 * gram[0, 0] + 1e-20) * np.eye(_PREDICTION_ORDER)
+    return np.asarray(np.linalg.solve(steadied, gram[:-1, -1]), np.float64)
+
+
+def _change_point(surprise: NDArray[np.float64], latest: int) -> int:
+    """The split into a quiet part and a loud part that is most likely."""
+    energy = np.cumsum(surprise**2 + 1e-20)
+    counts = np.arange(1, latest + 1)
+    early, late = energy[:latest] / counts, (energy[-1] - energy[:latest]) / (len(energy) - counts)
+    cost = counts * np.log(early) + (len(energy) - counts) * np.log(late)
+    return int(np.argmin(np.where((late > early) & (counts > 64), cost, np.inf))) + 1
+
+
+def onset_sample(samples: Floats, frame: int) -> int:
+    """The onset of the stroke found at `frame`, as if it were heard alone.
+
+    `samples` starts HISTORY_SAMPLES before frame 0, and goes on for 100 ms after the stroke.
+    """
+    first = HISTORY_SAMPLES + (frame - 3) * HOP_SAMPLES
+    search, lead = 5 * HOP_SAMPLES, 1024
+    sound = samples[first - lead : first + search + 1400].astype(np.float64)
+    sound -= sound[:lead].mean()
+    threshold = ONSET_SHARE * np.abs(sound[lead:]).max()
+    if np.abs(sound[:lead]).max() < 0.6 * threshold:
+        return first + int(np.argmax(np.abs(sound[lead:]) > threshold))
+
+    # Hum, talk and ring are predictable for a few milliseconds, and a stroke is not.
+    weights = _predictor(sound[:lead])
+    surprise = np.convolve(sound[lead - len(weights) :], np.append(1, -weights[::-1]), mode="valid")
+    change = _change_point(surprise[: search + HOP_SAMPLES], search)
+    expected = sound[: lead + change + 96].copy()
+    for at in range(lead + change, len(expected)):
+        expected[at] = weights @ expected[at - len(weights) : at]
+        if abs(sound[at] - expected[at]) > threshold:
+            return first + at - lead
+    return first + change

@@ -1,0 +1,134 @@
+"""Samples to frames of power in 40 bands.
+
+Frame n ends at sample (n + 1) * HOP_SAMPLES. The first 8 bands come from a 2,048-sample window, long enough
+to tell a kick from a tom; the other 32 from a 512-sample window, short enough to time an attack.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from pocketbox.drums import RATE_HZ
+from pocketbox.listen.native import Floats, packed
+
+HOP_SAMPLES = 256
+FRAME_S = HOP_SAMPLES / RATE_HZ
+
+_SHORT_SAMPLES = 512
+_SHORT_BANDS = 32
+_TOP_HZ = 18_000
+_LONG_SAMPLES = 2048
+_LONG_EDGE_BINS = np.array([1, 3, 4, 5, 6, 7, 9, 11, 14])
+# The long window needs nothing above 330 Hz, so it reads the audio at 1,500 Hz.
+_DECIMATION = 32
+
+HISTORY_SAMPLES = _LONG_SAMPLES + _DECIMATION - HOP_SAMPLES
+"""How much audio a frame needs before its own hop."""
+LONG_BANDS = len(_LONG_EDGE_BINS) - 1
+
+
+def _hann(length: int) -> NDArray[np.float64]:
+    return (1 - np.cos(2 * np.pi * np.arange(length) / length)) / length
+
+
+def _short_edge_bins() -> NDArray[np.int64]:
+    """Spaced as log(1 + f / 500 Hz), with at least one bin a band."""
+    bin_hz = RATE_HZ / _SHORT_SAMPLES
+    warped = np.linspace(np.log1p(bin_hz / 2 / 500), np.log1p(_TOP_HZ / 500), _SHORT_BANDS + 1)
+    edges = np.round(500 * np.expm1(warped) / bin_hz)
+    return np.maximum(edges, np.arange(len(edges)) + 1).astype(np.int64)
+
+
+def _band_sums(edges: NDArray[np.int64]) -> Floats:
+    """Sums the squares of interleaved real and imaginary parts into bands."""
+    bins = np.arange(edges[-1]).repeat(2)[:, None]
+    return packed((edges[:-1] <= bins) & (bins < edges[1:]))
+
+
+def _long_transform() -> Floats:
+    length = _LONG_SAMPLES // _DECIMATION
+    window = _hann(length)
+    turns = np.outer(np.arange(length), np.arange(_LONG_EDGE_BINS[-1])) / length
+    basis = window[:, None] * np.exp(-2j * np.pi * turns)
+    without_dc = basis - np.outer(window, basis.sum(axis=0))
+    return packed(without_dc.view(np.float64))
+
+
+_SHORT_EDGE_BINS = _short_edge_bins()
+_SHORT_WINDOW = packed(_hann(_SHORT_SAMPLES))
+_SHORT_SUMS = _band_sums(_SHORT_EDGE_BINS)
+_LONG_SUMS = _band_sums(_LONG_EDGE_BINS)
+_LONG_TRANSFORM = _long_transform()
+_RAMP = packed(np.arange(1, _DECIMATION + 1) / (_DECIMATION * (_DECIMATION + 1)))
+_LOW_PASS = packed(np.stack([_RAMP, _RAMP[::-1]], axis=1))
+
+BAND_BINS = np.concatenate([np.diff(_LONG_EDGE_BINS), np.diff(_SHORT_EDGE_BINS)])
+BAND_TOP_HZ = np.concatenate(
+    [_LONG_EDGE_BINS[1:] * RATE_HZ / _LONG_SAMPLES, _SHORT_EDGE_BINS[1:] * RATE_HZ / _SHORT_SAMPLES]
+)
+BANDS = len(BAND_BINS)
+
+
+def band_power(samples: Floats) -> Floats:
+    """[..., HISTORY_SAMPLES + frames * HOP_SAMPLES] to [..., frames, BANDS]. A DC offset changes nothing."""
+    recent = samples[..., HISTORY_SAMPLES + HOP_SAMPLES - _SHORT_SAMPLES :]
+    frames = sliding_window_view(recent, _SHORT_SAMPLES, axis=-1)[..., ::HOP_SAMPLES, :]
+    # Any `norm` keeps NumPy's FFT in float32, which is twice as fast.
+    bins = np.fft.rfft(frames * _SHORT_WINDOW, norm="forward")[..., : _SHORT_EDGE_BINS[-1]] * _SHORT_SAMPLES
+    bins[..., 1] += bins[..., 0] / 2  # all of DC that a Hann window leaks
+    short = np.square(np.ascontiguousarray(bins, dtype=np.complex64).view(np.float32)) @ _SHORT_SUMS
+
+    halves = samples.reshape(*samples.shape[:-1], -1, _DECIMATION) @ _LOW_PASS
+    slow = halves[..., :-1, 0] + halves[..., 1:, 1]
+    frames = sliding_window_view(slow, len(_LONG_TRANSFORM), axis=-1)[..., :: HOP_SAMPLES // _DECIMATION, :]
+    long = np.square(packed(frames) @ _LONG_TRANSFORM) @ _LONG_SUMS
+    return np.concatenate([long, short], axis=-1)
+
+
+class SpectrumStream:
+    """Takes samples in pieces of any size. The first frame needs HISTORY_SAMPLES more than the others."""
+
+    def __init__(self) -> None:
+        self._waiting: Floats = np.zeros(0, np.float32)
+
+    def feed(self, samples: Floats) -> Floats:
+        waiting = np.concatenate([self._waiting, samples], dtype=np.float32)
+        used = max(0, len(waiting) - HISTORY_SAMPLES) // HOP_SAMPLES * HOP_SAMPLES
+        self._waiting = waiting[used:].copy()
+        if used and waiting.any():
+            return band_power(waiting[: HISTORY_SAMPLES + used])
+        return np.zeros((used // HOP_SAMPLES, BANDS), np.float32)
+
+
+def lead_in(samples: Floats, length: int) -> Floats:
+    """Room sound to put before a recording, whose hiss or DC would otherwise start like a stroke."""
+    piece = min(len(samples), 2048)
+    pieces = samples[: len(samples) // piece * piece].reshape(-1, piece)
+    quietest = pieces[pieces.var(axis=1).argmin()]
+    room = np.pad(quietest, (max(0, length - piece), 0), mode="symmetric")[-length:]
+    ramp = np.linspace(0, 1, 512) ** 2
+    room[-len(ramp) :] += ramp * (samples[0] - room[-1])
+    return room
+
+
+def live_bands(mean_power: Floats) -> NDArray[np.bool_]:
+    """False above the cliff that a low sample rate or a lossy codec leaves in a spectrum."""
+    density = mean_power / BAND_BINS
+    live = np.ones(BANDS, np.bool_)
+    for band in np.flatnonzero(BAND_TOP_HZ > 3500):
+        if density[band:].max() < 2e-3 * density[band - 2]:
+            live[band - 1 :] = False
+            break
+    return live
+
+
+def span_means(power: Floats, span_frames: int) -> Floats:
+    """The mean of each `span_frames` frames; the last frame is repeated to fill the last span."""
+    filled = np.pad(power, ((0, -len(power) % span_frames), (0, 0)), mode="edge")
+    return packed(filled.reshape(-1, span_frames, power.shape[1]).mean(axis=1))
+
+
+def noise_floor(power: Floats) -> Floats:
+    """Each band's level in its quietest twentieth."""
+    spans = np.sort(span_means(power, 16), axis=0)
+    return packed(spans[len(spans) // 20])
