@@ -1,0 +1,1 @@
+"""Audio, buttons and display: one small protocol each, with a real and a simulated part."""
