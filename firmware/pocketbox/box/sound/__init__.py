@@ -1,0 +1,28 @@
+"""Everything that plays or listens, as jobs that never block. docs/latency.md tells how time is kept."""
+
+from pocketbox.box.sound.calibration import Calibration
+from pocketbox.box.sound.deck import Deck
+from pocketbox.box.sound.hearing import hear_again
+from pocketbox.box.sound.job import MAX_VOLUME, NO_AUDIO, Job
+from pocketbox.box.sound.kit_capture import KitCapture
+from pocketbox.box.sound.level_meter import LevelMeter
+from pocketbox.box.sound.metronome import Metronome
+from pocketbox.box.sound.players import Playback, Preview
+from pocketbox.box.sound.practice import TWO_CLOCKS, XRUN, PracticeTake
+
+__all__ = [
+    "MAX_VOLUME",
+    "NO_AUDIO",
+    "TWO_CLOCKS",
+    "XRUN",
+    "Calibration",
+    "Deck",
+    "Job",
+    "KitCapture",
+    "LevelMeter",
+    "Metronome",
+    "Playback",
+    "PracticeTake",
+    "Preview",
+    "hear_again",
+]

@@ -1,0 +1,68 @@
+"""A practice take's audio to its hits, with the click taken out: live, or again from the store."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from pocketbox.box.sound.job import Samples
+from pocketbox.box.sound.voices import ClickTrack, voices
+from pocketbox.coach.click import BAR, BEAT, ExerciseClicks
+from pocketbox.coach.exercise import Exercise
+from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.errors import InputError
+from pocketbox.library.records import Json
+from pocketbox.library.take import Setup
+from pocketbox.listen import Kit, Listener, transcribe
+from pocketbox.listen.leak import Leak
+
+_FORMAT = 1
+"""Stands for the click's voices and pattern."""
+_MOST_COUNT_IN_CLICKS = 8
+_OPENING_FRAMES = RATE_HZ * 3 // 2
+
+
+def click_details(track: ClickTrack) -> Json:
+    return {"click": {"format": _FORMAT, "first_beat_frame": track.zero_frame}}
+
+
+def opening_frames(track: ClickTrack) -> int:
+    """The count-in and the first strokes, which are studied before anything is heard."""
+    return track.zero_frame + _OPENING_FRAMES
+
+
+def learn_leak(opening: Samples, track: ClickTrack) -> Leak:
+    count_in = track.clicks(0, track.zero_frame)[:_MOST_COUNT_IN_CLICKS]
+    return Leak(opening[: opening_frames(track)], count_in, {voice: voices()[voice] for voice in (BAR, BEAT)})
+
+
+class Hearing:
+    def __init__(self, kit: Kit, track: ClickTrack, leak: Leak) -> None:
+        self._listener, self._track, self._leak = Listener(kit), track, leak
+        self._frames = 0
+
+    def feed(self, samples: Samples) -> None:
+        first, self._frames = self._frames, self._frames + len(samples)
+        clicks = self._track.clicks(first - self._leak.reach_frames, self._frames + RATE_HZ // 100)
+        self._listener.feed(*self._leak.split(samples, first, clicks))
+
+    def finish(self) -> list[Hit]:
+        return self._listener.finish()
+
+
+def hear_again(blocks: Iterable[Samples], kit: Kit, setup: Setup) -> list[Hit]:
+    """The hits of a stored take, as the box heard them."""
+    click = setup.details.get("click")
+    if not (click and setup.exercise and setup.bpm and setup.repeats):
+        return transcribe(blocks, kit)
+    if click["format"] > _FORMAT:
+        raise InputError("this take was recorded by a newer Pocketbox")
+    clicks = ExerciseClicks(Exercise.from_json(setup.exercise), setup.bpm, setup.repeats)
+    track, blocks = ClickTrack(clicks, click["first_beat_frame"]), iter(blocks)
+    opening: Samples = np.zeros(0, np.float32)
+    while len(opening) < opening_frames(track) and (block := next(blocks, None)) is not None:
+        opening = np.concatenate([opening, block])
+    hearing = Hearing(kit, track, learn_leak(opening, track))
+    hearing.feed(opening)
+    for block in blocks:
+        hearing.feed(block)
+    return hearing.finish()

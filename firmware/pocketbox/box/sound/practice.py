@@ -1,0 +1,148 @@
+"""A practice take: count-in, click, recording and listening, and where its first beat lies."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pocketbox.box.sound.hearing import Hearing, click_details, learn_leak, opening_frames
+from pocketbox.box.sound.job import Samples
+from pocketbox.box.sound.levels import FLOOR_DB, SIGNAL_DB, input_with_signal, is_clipped, peak_db
+from pocketbox.box.sound.players import ExerciseJob
+from pocketbox.box.sound.voices import LEAD_FRAMES
+from pocketbox.coach.click import ExerciseClicks
+from pocketbox.coach.exercise import Exercise
+from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.library.take import CLIPPED, INTERRUPTED, UNCALIBRATED, Latency
+from pocketbox.listen import Kit
+from pocketbox.listen.leak import Leak
+
+XRUN = "xrun"
+TWO_CLOCKS = "two_clocks"
+SOUND_M_A_SECOND = 343
+
+_CABLE_RESIDUE = 0.1  # of its RMS: a cable carries the click and nothing else
+_BLOCK_FRAMES = RATE_HZ // 8
+_FULL_SCALE = 2**23
+
+
+def _as_stored(samples: Samples) -> Samples:
+    """Rounded to 24 bits before it is heard, so that the stored take gives the very same hits."""
+    whole = np.rint(samples * np.float32(_FULL_SCALE)).clip(-_FULL_SCALE, _FULL_SCALE - 1)
+    return np.asarray(whole / np.float32(_FULL_SCALE), np.float32)
+
+
+class PracticeTake(ExerciseJob):
+    def __init__(
+        self,
+        exercise: Exercise,
+        bpm: float,
+        repeats: int,
+        kit: Kit,
+        *,
+        keep: Callable[[Samples], None],
+        stored_round_trip_ms: float | None = None,
+        microphone_m: float = 0.0,
+    ) -> None:
+        """`keep` is handed the microphone's audio, block by block, before it is listened to."""
+        clicks = ExerciseClicks(exercise, bpm, repeats)
+        super().__init__(clicks, LEAD_FRAMES + round(clicks.count_in_s * RATE_HZ))
+        self.details = click_details(self.track)
+        self.latency = None if stored_round_trip_ms is None else Latency(stored_round_trip_ms, "stored")
+        self.hits: list[Hit] = []
+        self.first_beat_frame = 0
+        """On the card's output, once the take has begun."""
+        self._kit, self._keep, self._microphone_m = kit, keep, microphone_m
+        self._marks: set[str] = set()
+        self._volume: int | None = None
+        self._blocks: list[Samples] = []
+        self._kept_frames = 0
+        self._hearing: Hearing | None = None
+
+    @property
+    def duration_s(self) -> float:
+        return self.length_frames / RATE_HZ
+
+    @property
+    def start_s(self) -> float | None:
+        """When a stroke that is dead on the first beat lies in the recorded audio."""
+        if self.latency is None:
+            return None
+        # A count-in has already crossed the air, from headphones about as far away as the drums.
+        air_s = 0 if self.latency.source == "count-in" else self._microphone_m / SOUND_M_A_SECOND
+        return self.track.zero_frame / RATE_HZ + self.latency.ms / 1000 + air_s
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        doubts = {UNCALIBRATED: self.latency is None, XRUN: self.had_xrun}
+        return tuple(sorted(self._marks | {mark for mark, applies in doubts.items() if applies}))
+
+    @property
+    def bars_played(self) -> int:
+        time_s = self._kept_frames / RATE_HZ - (self.start_s or self.track.zero_frame / RATE_HZ)
+        if time_s < 0:
+            return 0
+        position = self.clicks.position(time_s)
+        return position.bar - 1 if position else self.clicks.bars
+
+    def begin(self, card_frame: int, separate_clocks: bool) -> None:
+        self.first_beat_frame = card_frame + self.track.zero_frame
+        if separate_clocks:
+            self._marks.add(TWO_CLOCKS)
+
+    def gain(self, volume: int) -> float:
+        """The leak is learned at one volume."""
+        if self._volume is None:
+            self._volume = volume
+        return super().gain(self._volume)
+
+    def sound(self, first: int, end: int) -> Samples:
+        return self.track.sound(first, end)
+
+    def hear(self, samples: Samples) -> None:
+        self._blocks.append(samples[: len(samples) - max(0, self.heard_frames - self.length_frames)])
+        enough = self._kept_frames + _BLOCK_FRAMES if self._hearing else opening_frames(self.track)
+        if self.heard_frames >= self.length_frames:
+            self._finish()
+        elif self.heard_frames >= enough:
+            self._pass_on()
+
+    def cut_short(self) -> None:
+        self._finish()
+        if self.bars_played < self.clicks.bars:
+            self._marks.add(INTERRUPTED)
+
+    def _finish(self) -> None:
+        self._pass_on()
+        self.hits, self.done = self._hearing.finish() if self._hearing else [], True
+
+    def _pass_on(self) -> None:
+        if not self._blocks:
+            return
+        inputs, self._blocks = np.concatenate(self._blocks), []
+        if self._hearing is None:
+            self._hearing = Hearing(self._kit, self.track, self._study_opening(inputs))
+        samples = _as_stored(inputs[:, self.channel])
+        if is_clipped(samples[max(0, self.track.zero_frame - self._kept_frames) :]):
+            self._marks.add(CLIPPED)
+        self._keep(samples)
+        self._kept_frames += len(samples)
+        self._hearing.feed(samples)
+
+    def _study_opening(self, inputs: Samples) -> Leak:
+        """Settles which input is the microphone and which a cable, and this take's round trip."""
+        signals = [_as_stored(signal) for signal in inputs[: opening_frames(self.track)].T]
+        peaks_db, leaks, cables = [peak_db(signal) for signal in signals], {}, {}
+        for channel, signal in enumerate(signals):
+            if channel == self.channel or peaks_db[channel] > SIGNAL_DB:
+                leak = leaks[channel] = learn_leak(signal, self.track)
+                rest, _ = leak.split(signal, 0, self.track.clicks(0, len(signal)))
+                if leak.delay_frames is not None and rest.std() < _CABLE_RESIDUE * signal.std():
+                    cables[channel], peaks_db[channel] = leak.delay_frames, FLOOR_DB
+        self.channel = input_with_signal(peaks_db, self.channel)
+        cables.pop(self.channel, None)
+        leak = leaks[self.channel]
+        if cables:
+            self.latency = Latency(1000 * min(cables.values()) / RATE_HZ, "cable")
+        elif leak.delay_frames is not None:
+            self.latency = Latency(1000 * leak.delay_frames / RATE_HZ, "count-in")
+        return leak
