@@ -1,20 +1,26 @@
-"""`pocketbox demo`: a simulated drummer with a known flaw, through the real chain."""
+"""`pocketbox demo`: a simulated drummer with a known flaw sets up a new box and practises on it."""
 
 import argparse
-import random
-from statistics import fmean
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pocketbox.cli.output import Commands, print_json, print_table
-from pocketbox.drums import LABELS, Hit
+from pocketbox.drums import LABELS
 
 if TYPE_CHECKING:
-    from pocketbox.coach.exercise import Exercise
+    from PIL import Image
+
+    from pocketbox.box.simulation import SimulatedRig
+    from pocketbox.coach.score import Score
 
 _LEAN_MS = {"kick": -14.0, "snare": 6.0, "hihat": 0.0}
 _SCATTER_MS = 3.0
-_START_S = 1.0
-_REPEATS = 8
+
+Show = Callable[[str], None]
+"""Shows the display as it is now, under a caption."""
 
 
 def add_commands(commands: Commands) -> None:
@@ -23,41 +29,73 @@ def add_commands(commands: Commands) -> None:
     parser.set_defaults(run=_demo)
 
 
-def _perform(exercise: "Exercise") -> tuple[list[Hit], dict[str, float]]:
-    """The strokes, and each drum's true lean once its scatter is counted in."""
-    from pocketbox.listen.synth import usual_level_db
-
-    rng = random.Random(1)
-    hits = []
-    offsets_ms: dict[str, list[float]] = {drum: [] for drum in _LEAN_MS}
-    for repeat in range(_REPEATS):
-        for note in exercise.notes:
-            due_s = repeat * exercise.seconds_at(exercise.bar_lines[-1]) + exercise.seconds_at(note.beat)
-            offset_ms = rng.gauss(_LEAN_MS[note.drum], _SCATTER_MS)
-            offsets_ms[note.drum].append(offset_ms)
-            level_db = rng.gauss(usual_level_db(note.drum) + (note.velocity - 100) / 4.5, 1)
-            hits.append(Hit(note.drum, _START_S + due_s + offset_ms / 1000, level_db))
-    return hits, {drum: fmean(offsets) for drum, offsets in offsets_ms.items()}
-
-
 def _demo(args: argparse.Namespace) -> None:
+    from pocketbox.box.simulation import SimulatedRig
     from pocketbox.cli.score_view import render_score
-    from pocketbox.coach.score import score_take
-    from pocketbox.library.exercises import load_exercise
-    from pocketbox.listen import learn_kit, study_capture, synth, transcribe
 
-    exercise = load_exercise("rock")
-    kit = learn_kit(study_capture(drum, synth.capture_audio(drum)) for drum in _LEAN_MS)
-    played, put_in_ms = _perform(exercise)
-    hits = transcribe([synth.render(played, max(hit.time_s for hit in played) + 1)], kit)
-    score = score_take(hits, exercise, kit_drums=kit.drums, start_s=_START_S, repeats=_REPEATS)
+    if not args.json:
+        print("A simulated drummer plays a synthesised kit, with an early kick and a late snare.\n")
+    with tempfile.TemporaryDirectory(prefix="pocketbox-demo-") as folder, SimulatedRig(Path(folder)) as rig:
+
+        def show(caption: str) -> None:
+            if not args.json:
+                _print_panel(caption, rig.shot())
+
+        _set_up(rig, show)
+        score, put_in_ms = _practise(rig, show)
     if args.json:
         print_json({**score.to_json(), "put_in_ms": {drum: round(ms, 2) for drum, ms in put_in_ms.items()}})
         return
-    print("A simulated drummer plays a synthesised kit, with an early kick and a late snare.\n")
     print(render_score(score).rstrip("\n"), end="\n\n")
     rows = [
         (LABELS[drum], f"{lean_ms:+.1f} ms", f"{score.drums[drum].mean_ms:+.1f} ms")
         for drum, lean_ms in put_in_ms.items()
     ]
     print_table(("", "put in", "found"), rows, "<>>")
+
+
+def _set_up(rig: "SimulatedRig", show: Show) -> None:
+    from pocketbox.box.screens.latency import LatencyFound
+    from pocketbox.box.simulated_drummer import finish_capture, play_named_drum
+
+    rig.press("ok", "down", "down", "ok")  # set up, but skip the level and the distance
+    rig.wait_until(lambda: isinstance(rig.box.top, LatencyFound))
+    show(f"The box measures its latency. The simulated card has {rig.card.round_trip_ms:g} ms.")
+    rig.press("ok", "ok")
+    rig.choose("My kit", "Start")
+    play_named_drum(rig)
+    rig.wait(2)
+    show("It learns each drum from five strokes.")
+    finish_capture(rig)
+    rig.press("ok")
+
+
+def _practise(rig: "SimulatedRig", show: Show) -> tuple["Score", dict[str, float]]:
+    from pocketbox.box.plan import chosen_exercise, make_plan
+    from pocketbox.box.screens.results import Results
+    from pocketbox.box.simulated_drummer import perform, play_along
+
+    rig.choose("Practice")
+    rig.press("down")
+    rig.choose("Exercise", "Rock")
+    show("The exercise, ready to start.")
+    hits, put_in_ms = perform(make_plan(rig.box.choices, chosen_exercise(rig.box)), _LEAN_MS, _SCATTER_MS)
+    rig.press("ok")
+    play_along(rig, hits)
+    rig.wait(8.5)
+    show("Bar and beat during the take.")
+    rig.wait_until(lambda: isinstance(rig.box.top, Results))
+    results = rig.box.top
+    assert isinstance(results, Results)
+    show("The result.")
+    rig.press("down")
+    show("Each drum's lean and spread.")
+    return results.score, {drum: put_in_ms[drum] for drum in _LEAN_MS}
+
+
+def _print_panel(caption: str, image: "Image.Image") -> None:
+    from pocketbox.hardware.terminal import panel_lines
+
+    # The output scrolls, so only the width limits the size. The last line is the help for keys.
+    lines = panel_lines(image, shutil.get_terminal_size().columns, rows=image.height)[:-1]
+    print(caption, *lines, "", sep="\n", flush=True)

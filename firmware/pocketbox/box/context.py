@@ -1,0 +1,99 @@
+"""What every screen is given: the data, the sound, the time, and the way to other screens."""
+
+import logging
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+
+from pocketbox.box.choices import ChoiceKeeper
+from pocketbox.box.learned_kits import LearnedKits
+from pocketbox.box.screen import Screen
+from pocketbox.box.sound import Deck
+from pocketbox.errors import InputError
+from pocketbox.hardware.audio import AudioCard
+from pocketbox.library.kits import StoredKit
+from pocketbox.library.store import Store
+
+log = logging.getLogger(__name__)
+
+
+def describe(error: InputError | OSError) -> str:
+    if isinstance(error, OSError):
+        return f"the SD card cannot be read or written: {(error.strerror or str(error)).lower()}"
+    return str(error)
+
+
+class Box:
+    def __init__(self, folder: Path, card: AudioCard, now_s: Callable[[], float]) -> None:
+        self.folder = folder
+        self.now_s = now_s
+        self.pressed_s = now_s()
+        """When contact was made for the latest press."""
+        self.screens: list[Screen] = []
+        self.notices: deque[tuple[str, str]] = deque()
+        self._told: set[str] = set()
+        self.store = Store(folder, report=lambda text: self.notify("Stored data", text))
+        self.learned = LearnedKits(self.store.kits)
+        self._keeper = ChoiceKeeper(self.store)
+        self.choices = self._keeper.choices
+        self.deck = Deck(card)
+        self.deck.volume, self.deck.channel = self.choices.volume, self.choices.channel
+
+    @property
+    def top(self) -> Screen:
+        return self.screens[-1]
+
+    def open(self, screen: Screen) -> None:
+        self.show([*self.screens, screen])
+
+    def replace(self, screen: Screen) -> None:
+        self.show([*(self.screens[:-1] or self.screens), screen])
+
+    def close(self) -> None:
+        """The home screen is never closed."""
+        self.show(self.screens[:-1] or self.screens)
+
+    def show(self, screens: list[Screen]) -> None:
+        """Make this the stack. It changes even if the screen that leaves fails."""
+        leaving, self.screens = self.screens[-1:], screens
+        try:
+            for screen in leaving:
+                screen.leave()
+        finally:
+            for screen in screens[-1:]:
+                screen.enter()
+
+    def is_news(self, subject: str) -> bool:
+        """True only the first time since power-on."""
+        is_new = subject not in self._told
+        self._told.add(subject)
+        return is_new
+
+    def notify(self, title: str, text: str) -> None:
+        """Log it, and show it once the drummer is not playing. The same text is not shown twice."""
+        if self.is_news(text):
+            log.warning("%s", text)
+            self.notices.append((title, text))
+
+    def save_choices(self) -> None:
+        self.choices.volume, self.choices.channel = self.deck.volume, self.deck.channel
+        try:
+            self._keeper.save()
+        except (InputError, OSError) as error:
+            self.notify("Choices not saved", describe(error))
+
+    def kit(self) -> StoredKit | None:
+        """The chosen kit, or else the first."""
+        return self.store.kits.find(self.choices.kit) or next(iter(self.store.kits.all()), None)
+
+    def stored_round_trip_ms(self) -> float | None:
+        """For the device and rate in use."""
+        stored = self.store.recall(self._latency_key)
+        return float(stored["round_trip_ms"]) if stored else None
+
+    def store_round_trip(self, round_trip_ms: float) -> None:
+        self.store.remember(self._latency_key, {"round_trip_ms": round_trip_ms})
+
+    @property
+    def _latency_key(self) -> str:
+        return f"latency of {self.deck.status.key}"

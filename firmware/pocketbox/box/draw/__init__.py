@@ -1,0 +1,1 @@
+"""Pixels: the faces, the canvas, and the widgets that screens share."""

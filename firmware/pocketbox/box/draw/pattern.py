@@ -1,0 +1,66 @@
+"""An exercise's bar as a grid: a lane for each drum, cymbals at the top."""
+
+from collections.abc import Sequence
+
+from pocketbox.box.draw.canvas import WIDTH, Canvas
+from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_TOP
+from pocketbox.coach.exercise import Exercise, Meter, emphasis
+
+TOP_DOWN = ("crash", "ride", "hihat_open", "hihat", "tom_high", "tom_mid", "snare", "tom_low", "kick")
+SHORT_NAMES = dict(zip(TOP_DOWN, ("CR", "RD", "OH", "HH", "T1", "T2", "SN", "T3", "BD"), strict=True))
+GRID_LEFT = 18
+_GRID_WIDTH = WIDTH - GRID_LEFT
+_CYMBALS = TOP_DOWN[:4]
+_MOST_NAMED_LANES = 5
+
+
+def beat_x(beat: float, bar_beats: float) -> int:
+    return min(GRID_LEFT + round(_GRID_WIDTH * beat / bar_beats), WIDTH - 3)
+
+
+def beat_lines(canvas: Canvas, meter: Meter) -> None:
+    for count in range(0, meter.count, 1 + meter.count // 17):
+        canvas.dots(beat_x(count, meter.count), BODY_TOP, 1, BODY_BOTTOM - BODY_TOP, step=3)
+
+
+def draw_pattern(canvas: Canvas, exercise: Exercise, bar: int, playhead: float | None = None) -> None:
+    """`bar` counts from 1, and `playhead` runs from 0 to 1 through it."""
+    begin, meter = exercise.bar_lines[bar - 1], exercise.meter_of(bar)
+    notes = [note for note in exercise.notes if begin <= note.beat < exercise.bar_lines[bar]]
+    used = {note.drum for note in exercise.notes}
+    if len(used) > _MOST_NAMED_LANES:
+        used = {note.drum for note in notes}
+    beat_lines(canvas, meter)
+    middles = _lanes(canvas, [drum for drum in TOP_DOWN if drum in used])
+    radius = 2 if len(used) <= _MOST_NAMED_LANES + 1 else 1
+    for note in notes:
+        x = beat_x(note.beat - begin, meter.beats)
+        _note(canvas, x, middles[note.drum], radius, note.drum in _CYMBALS, emphasis(note.velocity))
+    if playhead is not None:
+        canvas.fill(beat_x(playhead, 1), BODY_TOP, 1, BODY_BOTTOM - BODY_TOP)
+
+
+def _lanes(canvas: Canvas, drums: Sequence[str]) -> dict[str, int]:
+    """Draws the names, and returns each lane's middle. With many lanes, every other one is named."""
+    height = (BODY_BOTTOM - BODY_TOP - 7) / max(len(drums) - 1, 2.6)
+    top = (BODY_TOP + BODY_BOTTOM - height * (len(drums) - 1)) / 2 - 0.5
+    middles = {drum: round(top + lane * height) for lane, drum in enumerate(drums)}
+    for drum in drums[:: 1 if len(drums) <= _MOST_NAMED_LANES else -2]:
+        canvas.text(0, middles[drum] - 3, SHORT_NAMES[drum])
+    return middles
+
+
+def _note(canvas: Canvas, x: int, y: int, radius: int, is_cymbal: bool, strength: int) -> None:
+    """A cross for a cymbal and a disc for a drum. A ghost note is smaller, and an accent is a tall block."""
+    size = 2 * radius + 1
+    canvas.fill(x - radius, y - radius - 1, size, size + 2, lit=False)
+    if strength == 0:
+        canvas.fill(x, y, radius, radius)
+    elif strength == 2:
+        canvas.fill(x - radius, y - size // 2 - radius // 2, size, size + 2 * (radius // 2))
+    elif is_cymbal:
+        for step in range(-radius, radius + 1):
+            canvas.fill(x + step, y + step, 1, 1)
+            canvas.fill(x + step, y - step, 1, 1)
+    else:
+        canvas.disc(x - radius, y - radius, size)

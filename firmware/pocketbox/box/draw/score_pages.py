@@ -1,0 +1,136 @@
+"""The pages of a score. Each draws everything but the hints."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from pocketbox.box.draw import widgets
+from pocketbox.box.draw.canvas import WIDTH, Canvas
+from pocketbox.box.draw.fonts import BOLD, DIGITS, SMALL
+from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_LINES, BODY_TOP
+from pocketbox.coach.exercise import Meter
+from pocketbox.coach.figures import DrumFigures, Gap
+from pocketbox.coach.score import Score
+from pocketbox.drums import LABELS
+
+Page = Callable[[Canvas], None]
+
+_NAMES = LABELS | {"hihat_open": "open hat"}
+_SCALE_MIDDLE, _SCALE_REACH = 66, 24
+_CHART_LEFT, _CHART_MIDDLE, _CHART_REACH = 28, 31, 18
+
+
+def summary(canvas: Canvas, score: Score, footing: str, is_doubtful: bool) -> None:
+    # Rounded down, so that the number never claims a grade, or a perfect take, that was not earned.
+    width = canvas.text(0, 0, str(math.floor(score.accuracy)), DIGITS)
+    canvas.text(width + 2, 0, "%", BOLD)
+    canvas.text(WIDTH, 0, score.grade, BOLD, "right")
+    canvas.text(WIDTH, 10, f"{score.bpm:.0f} bpm ±{score.window_ms}", align="right")
+    footing = SMALL.fit(footing, WIDTH - width - 8)
+    footing_width = canvas.text(WIDTH - 2 * is_doubtful, 21, footing, align="right")
+    if is_doubtful:
+        canvas.invert(WIDTH - footing_width - 4, 20, footing_width + 4, 10)
+    widgets.paragraph(canvas, score.advice, first_line=2, lines=2)
+
+
+def detail_pages(score: Score, meter: Meter, remarks: Sequence[str]) -> list[Page]:
+    due = [(drum, figures) for drum, figures in score.drums.items() if figures.due]
+    gaps = sorted(score.gaps, key=lambda gap: -abs(gap.mean_ms))
+    lines = [line for remark in remarks for line in SMALL.wrap(remark, WIDTH)]
+    counted = list(score.drums.items())
+    return [
+        *(partial(_leans, score, due[rows]) for rows in _pagefuls(len(due))),
+        *(partial(_along_bar, score, drum, meter) for drum, figures in due if figures.missed < figures.due),
+        *(partial(_gaps, gaps[rows]) for rows in _pagefuls(len(gaps))),
+        *(partial(_counts, counted[rows]) for rows in _pagefuls(len(counted))),
+        *(partial(_remarks, lines[rows]) for rows in _pagefuls(len(lines))),
+    ]
+
+
+def _pagefuls(count: int) -> list[slice]:
+    return [slice(first, first + BODY_LINES) for first in range(0, count, BODY_LINES)]
+
+
+def _signed(value_ms: float) -> str:
+    return f"{round(value_ms):+d}" if round(value_ms) else "0"
+
+
+def _lean_text(figures: DrumFigures) -> str:
+    if figures.mean_ms is None:
+        return "missed"
+    text = _signed(figures.mean_ms)
+    with_spread = text if figures.sd_ms is None else f"{text}±{figures.sd_ms:.0f}"
+    return with_spread if SMALL.width(with_spread) < WIDTH - _SCALE_MIDDLE - _SCALE_REACH - 2 else text
+
+
+def _leans(score: Score, drums: Sequence[tuple[str, DrumFigures]], canvas: Canvas) -> None:
+    """A block at each drum's mean, with a whisker of one standard deviation. Dots bound the window."""
+    widgets.heading(canvas, "Lean", "ms")
+    canvas.text(_SCALE_MIDDLE - 3, 0, "early", align="right")
+    canvas.text(_SCALE_MIDDLE + 5, 0, "late")
+    widest_ms = max(abs(each.mean_ms or 0) + (each.sd_ms or 0) for each in score.drums.values())
+    per_ms = (_SCALE_REACH - 1) / max(1.1 * score.window_ms, widest_ms)
+    canvas.fill(_SCALE_MIDDLE, 0, 1, BODY_BOTTOM)
+    for side in (-1, 1):
+        x = _SCALE_MIDDLE + side * round(score.window_ms * per_ms)
+        canvas.dots(x, BODY_TOP, 1, BODY_BOTTOM - BODY_TOP, step=3)
+    for line, (drum, figures) in enumerate(drums):
+        y = widgets.line_top(line)
+        canvas.text(0, y, widgets.sentence(_NAMES[drum]))
+        canvas.text(WIDTH, y, _lean_text(figures), align="right")
+        if figures.mean_ms is not None:
+            x, spread = _SCALE_MIDDLE + round(figures.mean_ms * per_ms), round((figures.sd_ms or 0) * per_ms)
+            canvas.fill(x - spread, y + 2, 2 * spread + 1, 3)
+            canvas.fill(x - 1, y, 3, 7)
+
+
+def _along_bar(score: Score, drum: str, meter: Meter, canvas: Canvas) -> None:
+    """Every bar laid over the first: a dash for each hit, and a cross under each place that had a miss."""
+    notes = [note for note in score.notes if note.drum == drum]
+    span_ms = max(1.25 * score.window_ms, *(abs(note.offset_ms or 0) for note in notes))
+    per_ms, width = (_CHART_REACH - 3) / span_ms, WIDTH - _CHART_LEFT
+    widgets.heading(canvas, widgets.sentence(_NAMES[drum]), "along the bar")
+    canvas.text(0, BODY_TOP + 1, "late")
+    canvas.text(0, _CHART_MIDDLE - 3, f"±{score.window_ms}")
+    canvas.text(0, BODY_BOTTOM - 9, "early")
+    canvas.dots(_CHART_LEFT - 2, _CHART_MIDDLE, width + 2, 1)
+    for side in (-1, 1):
+        y = _CHART_MIDDLE + side * round(score.window_ms * per_ms)
+        canvas.dots(_CHART_LEFT, y, width, 1, step=5)
+    for count in range(0, meter.count, 1 + meter.count // 17):
+        canvas.fill(_CHART_LEFT + round(width * count / meter.count), BODY_TOP - 1, 1, 3)
+    for note in notes:
+        x = min(max(_CHART_LEFT + round(width * note.beat / meter.beats), _CHART_LEFT), WIDTH - 3)
+        if note.offset_ms is None:
+            canvas.dots(x - 1, BODY_BOTTOM - 3, 3, 3)
+            canvas.fill(x, BODY_BOTTOM - 2, 1, 1)
+        else:
+            canvas.fill(x - 2, _CHART_MIDDLE - round(note.offset_ms * per_ms), 5, 1)
+
+
+def _gaps(gaps: Sequence[Gap], canvas: Canvas) -> None:
+    widgets.heading(canvas, "Limb gaps", "ms")
+    for line, gap in enumerate(gaps):
+        first, second = (gap.drum, gap.other) if gap.mean_ms < 0 else (gap.other, gap.drum)
+        size_ms, y = round(abs(gap.mean_ms)), widgets.line_top(line)
+        width = canvas.text(WIDTH, y, str(size_ms), BOLD, "right")
+        text = f"{_NAMES[first]} {'before' if size_ms else 'with'} {_NAMES[second]}"
+        canvas.text(0, y, SMALL.fit(widgets.sentence(text), WIDTH - width - 3))
+
+
+def _counts(drums: Sequence[tuple[str, DrumFigures]], canvas: Canvas) -> None:
+    widgets.heading(canvas, "Notes", "extra")
+    canvas.text(78, 0, "in time", align="right")
+    canvas.text(100, 0, "miss", align="right")
+    for line, (drum, figures) in enumerate(drums):
+        y, in_time = widgets.line_top(line), f"{figures.in_window}/{figures.due}"
+        width = canvas.text(78, y, in_time, align="right")
+        canvas.text(0, y, SMALL.fit(widgets.sentence(_NAMES[drum]), 76 - width))
+        canvas.text(100, y, SMALL.fit(str(figures.missed), 20), align="right")
+        canvas.text(WIDTH, y, str(figures.extra), align="right")
+
+
+def _remarks(lines: Sequence[str], canvas: Canvas) -> None:
+    widgets.heading(canvas, "This take")
+    for line, text in enumerate(lines):
+        canvas.text(0, widgets.line_top(line), text)

@@ -1,0 +1,64 @@
+"""The drummer's choices, turned into what the next take will be."""
+
+from dataclasses import dataclass
+
+from pocketbox.box.choices import FIRST_EXERCISE, TEMPOS_BPM, Choices
+from pocketbox.box.context import Box
+from pocketbox.coach.exercise import Exercise
+from pocketbox.errors import InputError
+from pocketbox.library.exercises import load_exercise
+
+_MOST_REPEATED_BARS = 256
+
+
+@dataclass(frozen=True)
+class Plan:
+    exercise: Exercise
+    bpm: float
+    repeats: int
+    level: str
+
+    @property
+    def bars(self) -> int:
+        return self.repeats * self.exercise.bars
+
+    def cut_to(self, bars: int) -> "Plan":
+        """As many whole passes as fit in `bars`, or else the first bars of one."""
+        if bars >= self.exercise.bars:
+            return Plan(self.exercise, self.bpm, bars // self.exercise.bars, self.level)
+        return Plan(self.exercise.pick_bars(1, bars), self.bpm, 1, self.level)
+
+
+def chosen_exercise(box: Box) -> Exercise:
+    """If its file has gone or cannot be read, the choice goes back to the first exercise."""
+    try:
+        return load_exercise(box.choices.exercise, box.folder / "exercises")
+    except InputError as error:
+        box.notify("Exercise", str(error))
+        choose_exercise(box.choices, FIRST_EXERCISE)
+        return load_exercise(FIRST_EXERCISE)
+
+
+def choose_exercise(choices: Choices, key: str) -> None:
+    if key != choices.exercise:
+        choices.exercise, choices.bpm, choices.first_bar = key, None, 1
+
+
+def chosen_bpm(choices: Choices, exercise: Exercise) -> int:
+    return min(max(choices.bpm or round(exercise.bpm), TEMPOS_BPM[0]), TEMPOS_BPM[-1])
+
+
+def bar_counts(choices: Choices, exercise: Exercise) -> list[int]:
+    """Part of one pass, or whole passes."""
+    one_pass = max(1, exercise.bars - choices.first_bar + 1)
+    return [*range(1, one_pass), *range(one_pass, max(one_pass, _MOST_REPEATED_BARS) + 1, one_pass)]
+
+
+def chosen_bars(choices: Choices, exercise: Exercise) -> int:
+    return min(bar_counts(choices, exercise), key=lambda bars: (abs(bars - choices.bars), -bars))
+
+
+def make_plan(choices: Choices, exercise: Exercise) -> Plan:
+    first, bars = min(choices.first_bar, exercise.bars), chosen_bars(choices, exercise)
+    part = exercise.pick_bars(first, min(exercise.bars, first + bars - 1))
+    return Plan(part, chosen_bpm(choices, exercise), bars // part.bars, choices.level)

@@ -1,0 +1,83 @@
+"""One take's way to the card: its audio while it is played, then its score."""
+
+from typing import NamedTuple
+
+from pocketbox.box.context import Box
+from pocketbox.box.plan import Plan
+from pocketbox.box.sound import PracticeTake
+from pocketbox.coach.schedule import make_schedule
+from pocketbox.coach.score import score_take
+from pocketbox.errors import InputError
+from pocketbox.library.kits import StoredKit
+from pocketbox.library.take import INTERRUPTED, Result, Setup, Take
+from pocketbox.library.takes import Recording
+from pocketbox.listen import Kit
+
+
+class Saved(NamedTuple):
+    plan: Plan
+    """What was scored, which is less than was planned if the take was stopped."""
+    take: Take
+
+
+class Recorder:
+    _recording: Recording
+
+    def __init__(self, box: Box, plan: Plan, kit: StoredKit, learned: Kit) -> None:
+        make_schedule(plan.exercise, kit.captures, plan.bpm)  # refuses a kit that can play none of it
+        self._takes, self._plan, self._kit = box.store.takes, plan, kit
+        self.job = PracticeTake(
+            plan.exercise,
+            plan.bpm,
+            plan.repeats,
+            learned,
+            keep=lambda block: self._recording.append(block),
+            stored_round_trip_ms=box.stored_round_trip_ms(),
+            microphone_m=box.choices.microphone_cm / 100,
+        )
+
+    def begin(self) -> None:
+        """Call before the job starts."""
+        self._recording = self._takes.start(self._setup(self._plan))
+
+    def save(self, *, is_heard: bool) -> Saved | None:
+        """Call once the job has stopped. None if it stopped inside its first bar, which leaves nothing.
+
+        The audio is made safe before it is scored, and stays if anything here fails.
+        """
+        job = self.job
+        with self._recording as recording:
+            if not job.bars_played:
+                recording.discard()
+                return None
+            marks = job.marks if job.bars_played == self._plan.bars else (*job.marks, INTERRUPTED)
+            try:
+                plan = self._plan.cut_to(job.bars_played)
+                make_schedule(plan.exercise, self._kit.captures, plan.bpm)
+            except InputError:  # the bars played hold nothing to score
+                return Saved(self._plan, recording.finish(marks=marks, setup=self._setup(self._plan)))
+            take = recording.finish(marks=marks, setup=self._setup(plan))
+        if not is_heard:
+            return Saved(plan, take)
+        score = score_take(
+            job.hits,
+            plan.exercise,
+            kit_drums=self._kit.captures,
+            bpm=plan.bpm,
+            start_s=job.start_s,
+            repeats=plan.repeats,
+            level=plan.level,
+        )
+        return Saved(plan, self._takes.save_result(take.id, Result(tuple(job.hits), score.to_json())))
+
+    def _setup(self, plan: Plan) -> Setup:
+        return Setup(
+            self._kit,
+            plan.exercise.to_json(),
+            bpm=plan.bpm,
+            start_s=self.job.start_s,
+            repeats=plan.repeats,
+            level=plan.level,
+            latency=self.job.latency,
+            details=self.job.details,
+        )

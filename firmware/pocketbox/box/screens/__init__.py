@@ -1,0 +1,1 @@
+"""One module a screen. `pocketbox.box.screen` says what a screen is."""

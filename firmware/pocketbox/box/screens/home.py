@@ -1,0 +1,29 @@
+"""The main menu, at the bottom of the stack. It must never refuse to open."""
+
+from pocketbox.box.screens.kits import KitList
+from pocketbox.box.screens.menu import Item, Menu
+from pocketbox.box.screens.metronome import MetronomeScreen
+from pocketbox.box.screens.practice import Practice
+from pocketbox.box.screens.setup import SetupMenu
+
+
+class Home(Menu):
+    title = "Pocketbox"
+    hints = ("● Open", "↕ Move")
+
+    def items(self) -> list[Item]:
+        box = self.box
+        return [
+            Item("Practice", lambda: box.open(Practice(box))),
+            Item("Metronome", lambda: box.open(MetronomeScreen(box))),
+            Item("Kits", lambda: box.open(KitList(box))),
+            Item("Set-up", lambda: box.open(SetupMenu(box))),
+        ]
+
+    def tick(self) -> None:
+        status = self.box.deck.status
+        has_failed = status.state in ("absent", "stalled")
+        self.note = "no audio" if has_failed else "two clocks" if status.separate_clocks else ""
+
+    def back(self) -> None:
+        self.cursor = 0

@@ -1,0 +1,57 @@
+"""Making a kit: its name, its drums, and then their capture."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+
+from pocketbox.box.context import Box
+from pocketbox.box.draw.widgets import sentence
+from pocketbox.box.screens.capture import CaptureScreen
+from pocketbox.box.screens.menu import Item, Menu
+from pocketbox.box.screens.name import PickName
+from pocketbox.drums import DRUMS, LABELS
+from pocketbox.errors import InputError
+from pocketbox.library.kits import check_kit_name
+
+_READY_NAMES = ("My kit", "Home", "Studio", "Rehearsal", "Stage", "School", "Pads")
+_USUAL_DRUMS = ("kick", "snare", "hihat")
+
+
+def new_kit(box: Box, then: Callable[[], None] = lambda: None) -> None:
+    def is_free(name: str) -> bool:
+        return box.store.kits.find(name) is None
+
+    def named(name: str) -> None:
+        if not is_free(check_kit_name(name)):
+            raise InputError(f"there is a kit called {name} already; its drums can be redone under Kits")
+        box.replace(PickDrums(box, name, then))
+
+    numbered = next(filter(is_free, (f"Kit {number}" for number in count(2))))
+    box.open(PickName(box, "Kit name", [*filter(is_free, _READY_NAMES), numbered], named))
+
+
+class PickDrums(Menu):
+    title = "Which drums?"
+
+    def __init__(self, box: Box, name: str, then: Callable[[], None]) -> None:
+        super().__init__(box)
+        self._name, self._then = name, then
+        self._drums = set(_USUAL_DRUMS)
+
+    def items(self) -> list[Item]:
+        return [
+            Item("Start", self._start, f"with {len(self._drums)}"),
+            *(
+                Item(sentence(LABELS[drum]), partial(self._toggle, drum), "✓" * (drum in self._drums))
+                for drum in DRUMS
+            ),
+        ]
+
+    def _toggle(self, drum: str) -> None:
+        self._drums ^= {drum}
+
+    def _start(self) -> None:
+        if not self._drums:
+            raise InputError("a kit needs at least one drum")
+        drums = [drum for drum in DRUMS if drum in self._drums]
+        self.box.replace(CaptureScreen(self.box, self._name, drums, self._then))

@@ -1,0 +1,62 @@
+"""A saved take's score, page by page."""
+
+import math
+from collections.abc import Callable
+
+from pocketbox.box.context import Box
+from pocketbox.box.draw import score_pages, widgets
+from pocketbox.box.draw.canvas import Canvas
+from pocketbox.box.footing import remarks, short_footing
+from pocketbox.box.plan import Plan
+from pocketbox.box.screen import UP, Screen
+from pocketbox.box.screens.hear import HearTake
+from pocketbox.coach.score import Score
+from pocketbox.library.take import INTERRUPTED, Take
+
+HANDS_FREE_PAUSE_S = 6
+_LEAST_PLAYED_SHARE = 0.25
+
+
+class Results(Screen):
+    def __init__(self, box: Box, plan: Plan, take: Take, again: Callable[[], None]) -> None:
+        super().__init__(box)
+        assert take.result, "only a saved score is shown"
+        self.take, self.score = take, Score.from_json(take.result.score)
+        self._plan, self._again = plan, again
+        self._footing = short_footing(take.marks, take.setup.latency)
+        longest = max(map(plan.exercise.meter_of, range(1, plan.exercise.bars + 1)), key=lambda m: m.beats)
+        self.details = score_pages.detail_pages(self.score, longest, remarks(take, self.score))
+        self._page = 0
+        # Hands-free ends when the drummer walks away: it would fill the card with an empty room.
+        played = sum(note.offset_ms is not None for note in self.score.notes)
+        is_playing = played >= _LEAST_PLAYED_SHARE * len(self.score.notes) and INTERRUPTED not in take.marks
+        self.busy = box.choices.hands_free and is_playing
+        self._again_s = box.now_s() + HANDS_FREE_PAUSE_S
+
+    def tick(self) -> None:
+        if self.busy and self.box.now_s() >= self._again_s:
+            self._again()
+
+    def leave(self) -> None:
+        self.busy = False
+
+    def ok(self) -> None:
+        self._again()
+
+    def move(self, step: int) -> None:
+        self.busy = False
+        if step == UP and self._page == 0:
+            self.box.open(HearTake(self.box, self._plan, self.take, self.score.start_s))
+        else:
+            self._page = (self._page - step) % (len(self.details) + 1)
+
+    def draw(self, canvas: Canvas) -> None:
+        if self._page:
+            self.details[self._page - 1](canvas)
+            widgets.hints(canvas, "● Again", self._footing, f"↕ {self._page}/{len(self.details)}")
+            return
+        score_pages.summary(canvas, self.score, self._footing, is_doubtful=bool(self.take.marks))
+        if self.busy:
+            widgets.hints(canvas, f"● Again in {math.ceil(self._again_s - self.box.now_s())}", "▼ Wait")
+        else:
+            widgets.hints(canvas, "● Again", "▲ Hear", "▼ More")

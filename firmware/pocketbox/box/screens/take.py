@@ -1,0 +1,83 @@
+"""The count-in and the take."""
+
+from pocketbox.box.context import Box
+from pocketbox.box.draw import widgets
+from pocketbox.box.draw.canvas import Canvas
+from pocketbox.box.draw.fonts import BOLD, DIGITS, HUGE_DIGITS
+from pocketbox.box.footing import short_footing
+from pocketbox.box.plan import Plan
+from pocketbox.box.recorder import Recorder
+from pocketbox.box.screens.job import JobScreen
+from pocketbox.box.screens.message import Message
+from pocketbox.box.screens.results import Results
+from pocketbox.box.sound import PracticeTake
+from pocketbox.library.kits import StoredKit
+
+
+class TakeScreen(JobScreen[PracticeTake]):
+    def __init__(self, box: Box, plan: Plan, kit: StoredKit) -> None:
+        super().__init__(box)
+        self.title = plan.exercise.name
+        self._plan, self._kit = plan, kit
+        self._recorder: Recorder | None = None
+
+    def make_job(self) -> PracticeTake | None:
+        box = self.box
+        if (learned := box.learned.step(self._kit)) is None:
+            return None
+        recorder = Recorder(box, self._plan, self._kit, learned)
+        warning = box.store.make_room(recorder.job.duration_s)
+        if warning and box.is_news("nearly full"):
+            box.replace(Message(box, "SD card", warning, ok="Start", then=lambda: box.open(self)))
+            return None
+        recorder.begin()
+        self._recorder = recorder
+        return recorder.job
+
+    def finished(self, job: PracticeTake) -> None:
+        box, recorder, self._recorder = self.box, self._recorder, None
+        saved = recorder.save(is_heard=True) if recorder else None
+        if saved and saved.take.result:
+            again = TakeScreen(box, self._plan, self._kit)
+            box.replace(Results(box, saved.plan, saved.take, again=lambda: box.replace(again)))
+        else:
+            box.close()
+        if job.failure:
+            kept = "What was played is kept." if saved else "No bar had been played."
+            box.open(Message(box, "Take stopped", f"{job.failure.rstrip('.')}. {kept}"))
+
+    def lost_audio(self, job: PracticeTake) -> None:
+        self.finished(job)
+
+    def back(self) -> None:
+        if job := self.job:
+            self.box.deck.stop()
+            self.finished(job)
+        else:
+            self.box.close()
+
+    def leave(self) -> None:
+        recorder, self._recorder = self._recorder, None
+        try:
+            super().leave()
+        finally:
+            if recorder:
+                # A job that failed has no hits, and a score of 0 would be a lie.
+                recorder.save(is_heard=bool(recorder.job.hits))
+
+    def draw_job(self, canvas: Canvas, job: PracticeTake) -> None:
+        position, plan = job.position, self._plan
+        if position and not position.counting_in:
+            widgets.heading(canvas, self.title, f"{plan.bpm:.0f} bpm")
+            canvas.text(0, 13, "Bar", BOLD)
+            widgets.figure(canvas, 13, str(position.bar), f"/{plan.bars}", DIGITS)
+            widgets.beat_lamps(canvas, 45, 7, (position.beats,), position.beat - 1)
+            widgets.hints(canvas, "◀ Stop", short_footing(job.marks, job.latency))
+        elif job.progress > 0.5 and position is None:
+            widgets.heading(canvas, self.title)
+            widgets.headline(canvas, 25, "Scoring…")
+        else:
+            widgets.heading(canvas, "Count-in", f"{plan.bpm:.0f} bpm")
+            if position:
+                canvas.text(widgets.MIDDLE, 13, str(position.beat), HUGE_DIGITS, "centre")
+            widgets.hints(canvas, "◀ Stop")

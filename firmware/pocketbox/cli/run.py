@@ -1,0 +1,38 @@
+"""`pocketbox run`: the firmware, on real buttons, a real display and a USB audio interface."""
+
+import argparse
+import logging
+import time
+from contextlib import closing
+
+from pocketbox.cli.firmware import add_settings_flag, load_settings, logging_to, supervise
+from pocketbox.cli.output import Commands
+from pocketbox.errors import InputError
+
+_CAUSE_SHOWN_S = 10
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add_parser("run", help="the firmware, on a Raspberry Pi")
+    add_settings_flag(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(args: argparse.Namespace) -> None:
+    from pocketbox.box.splash import cannot_start, splash
+    from pocketbox.hardware.gpio_buttons import GpioButtons
+    from pocketbox.hardware.oled import Oled
+
+    settings = load_settings(args.settings)
+    wiring = {name: value for name, value in vars(settings.display).items() if name != "blank_after_s"}
+    with closing(Oled(**wiring)) as display, logging_to(logging.StreamHandler()):
+        display.show(splash())
+        try:
+            with closing(GpioButtons(vars(settings.buttons))) as buttons:
+                supervise(display, buttons, settings, usb_only=True)
+        except (InputError, OSError) as error:
+            # The drummer has no terminal to read the cause on.
+            display.show(cannot_start(str(error)))
+            if display.fault is None:
+                time.sleep(_CAUSE_SHOWN_S)
+            raise
