@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from pocketbox.library.store import Store
     from pocketbox.listen import Kit
 
+_FULL_RANGE_RATE_HZ = 32_000
+
 
 def open_store() -> "Store":
     from pocketbox.library.home import data_folder
@@ -41,6 +43,11 @@ def recording_warnings(audio: "AudioFile") -> list[str]:
     warnings = []
     if audio.clipped:
         warnings.append(f"{audio.path}: the recording is clipped, so hits may be misheard; lower the gain")
+    if audio.rate_hz < _FULL_RANGE_RATE_HZ:
+        warnings.append(
+            f"{audio.path}: holds nothing above {audio.rate_hz / 2000:g} kHz, "
+            "so a hi-hat struck with the snare may be missed"
+        )
     if audio.cut_short:
         warnings.append(cut_short_warning(audio))
     return warnings

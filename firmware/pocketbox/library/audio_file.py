@@ -17,7 +17,9 @@ MOST_CHANNELS = 64
 
 _BLOCK_SAMPLES = 131_072
 _LOSSY_ENCODINGS = ("MPEG_LAYER_III", "VORBIS", "OPUS")
-_WHOLE_NUMBER_ENCODINGS = ("PCM_S8", "PCM_U8", "PCM_16", "PCM_24")
+_WHOLE_NUMBER_ENCODINGS = ("PCM_16", "PCM_24")
+_EIGHT_BIT_ENCODINGS = ("PCM_S8", "PCM_U8")
+_DITHER_RMS = 0.4 / 128
 _PEAK_OF_16_BIT_UNITS = 256.0
 """A float file that peaks above this was written in 16-bit units, not in fractions of full scale."""
 _CODEC_SLACK_S = 0.5
@@ -37,6 +39,7 @@ class AudioFile:
     """The sound broke off before the end that the file declares."""
     fits_24_bits: bool
     """The blocks can be kept as 24-bit integers with no loss."""
+    is_8_bit: bool
 
     @property
     def duration_s(self) -> float:
@@ -64,11 +67,15 @@ class AudioFile:
     def _mono_blocks(self) -> Iterator[Samples]:
         weights = np.array(self.weights, np.float32)
         remaining_frames = self.frames  # a file that is still being recorded has grown since
+        dither = np.random.default_rng(0)
         with Decoder(self.path) as decoder:
             if (decoder.rate_hz, decoder.channels) == (self.rate_hz, len(weights)):
                 for block in decoder.blocks(_block_frames(decoder)):
                     kept = block[:remaining_frames]
-                    yield kept[:, 0] * weights[0] if len(weights) == 1 else kept @ weights
+                    mono = kept[:, 0] * weights[0] if len(weights) == 1 else kept @ weights
+                    if self.is_8_bit:  # its noise stops dead in each pause, and starts again like a stroke
+                        mono += _DITHER_RMS * dither.standard_normal(len(mono), np.float32)
+                    yield mono
                     remaining_frames -= len(kept)
                     if not remaining_frames:
                         return
@@ -102,6 +109,7 @@ def open_audio(
         fits_24_bits=bool(
             one_channel and decoder.rate_hz == RATE_HZ and decoder.encoding in _WHOLE_NUMBER_ENCODINGS
         ),
+        is_8_bit=decoder.encoding in _EIGHT_BIT_ENCODINGS,
     )
 
 

@@ -23,7 +23,7 @@ def pose(power: Floats, templates: Floats) -> tuple[Floats, Bank, Bank]:
     magnitudes = np.sqrt(power)
     loudness = magnitudes.sum(axis=1)
     mean = templates[:, _MIDDLE_TICK].mean(axis=1)
-    drums = np.sqrt(mean[:, :_LAGS]) * _TAPER + 1e-9
+    drums = packed(np.sqrt(mean[:, :_LAGS]) * _TAPER + 1e-9)
     # Each starts as if it alone made the sound of the frames that follow it.
     start = np.roll(loudness, -2) / drums.sum(axis=(1, 2))[:, None] / len(drums)
     room = np.sqrt([noise_floor(power), *mean[:, _LAGS - 8 : _LAGS + 8].mean(axis=1)]) + 1e-9

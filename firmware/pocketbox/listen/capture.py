@@ -9,7 +9,14 @@ from pocketbox.drums import DRUMS, LABELS, RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.onsets import Sounds, find_sounds, onset_sample
-from pocketbox.listen.spectrum import HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in, noise_floor
+from pocketbox.listen.spectrum import (
+    HISTORY_SAMPLES,
+    HOP_SAMPLES,
+    SpectrumStream,
+    lead_in,
+    live_bands,
+    noise_floor,
+)
 from pocketbox.listen.templates import ATTACK, TEMPLATE_FRAMES, build_templates
 
 MAX_CAPTURE_S = 120
@@ -35,6 +42,8 @@ class Capture:
     """Of the loudest stroke."""
     room: Floats
     """The power of the noise in each band."""
+    live: NDArray[np.bool_]
+    """The bands that the recording's sample rate and codec left in."""
 
     @property
     def stroke_count(self) -> int:
@@ -119,4 +128,6 @@ def study_capture(drum: str, audio: Floats) -> Capture:
     if len(strays):
         warnings.append(f"a stray sound at {_seconds(strays)[0]:.1f} s is not the {label}: it was left out")
     level_db = _level_db(samples, int(onsets[used][levels.argmax()]))
-    return Capture(drum, tuple(_seconds(onsets)), tuple(warnings), templates, level_db, room)
+    return Capture(
+        drum, tuple(_seconds(onsets)), tuple(warnings), templates, level_db, room, live_bands(power)
+    )

@@ -22,7 +22,7 @@ SHARE = 0.3
 _JUDGED_FRAMES = 20
 _MASK = 1e-3  # what lies 30 dB under a neighbouring frame is not worth explaining
 _BACKGROUND_ITERATIONS = 4
-_EVIDENCE = (4.0, 1.0)
+_EVIDENCE = (3.0, 0.7)
 # Reach in ticks, the share of the evidence asked for, and whether to seek hidden strokes.
 _ROUNDS = ((16, 0.25, False), (16, 0.5, True), (8, 1.0, False))
 

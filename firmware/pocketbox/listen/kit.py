@@ -12,7 +12,7 @@ from pocketbox.errors import InputError
 from pocketbox.listen.capture import Capture
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.onsets import difference_db, relative_levels
-from pocketbox.listen.spectrum import BANDS, LONG_BANDS, live_bands
+from pocketbox.listen.spectrum import BANDS, LONG_BANDS
 from pocketbox.listen.templates import ATTACK
 
 _NOISE_WEIGHT = 30
@@ -64,5 +64,5 @@ def learn_kit(captures: Iterable[Capture]) -> Kit:
     energy = templates[..., ATTACK, LONG_BANDS:BANDS].sum(axis=(1, 3, 4)) + 1e-30
     loudest_db = np.array([[capture.level_db] for capture in ordered])
     levels_db = packed(loudest_db + 10 * np.log10(energy / energy[:, -1:]))
-    live = np.logical_and.reduce([live_bands(a + c.room) for a, c in zip(attacks, ordered, strict=True)])
+    live = np.logical_and.reduce([capture.live for capture in ordered])
     return Kit(drums, warnings, scale, packed(templates / scale + 1e-12), levels_db, live)

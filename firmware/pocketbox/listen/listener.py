@@ -13,7 +13,7 @@ from pocketbox.listen.kit import Kit
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import BANDS, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in, live_bands
 from pocketbox.listen.templates import ONSET_SAMPLES, TICK_SAMPLES, TICKS_PER_FRAME
-from pocketbox.listen.verdict import SIGHTING, SURE_CLARITY, Sightings, choose_hits
+from pocketbox.listen.verdict import SIGHTING, Sightings, choose_hits
 
 _BEFORE_FRAMES = 96  # earlier strokes ring into a block
 _OWN_FRAMES = 768
@@ -24,6 +24,7 @@ _LEAD_SAMPLES = _BEFORE_FRAMES * HOP_SAMPLES
 _STEP_SAMPLES = 64 * HOP_SAMPLES
 _FIRST_STEP_SAMPLES = 4 * _STEP_SAMPLES  # enough to hold a quiet moment for the lead-in
 _SILENT_POWER = 1e-16
+_SURE_CLARITY = 500  # a stroke this clear may teach the templates
 _FAMILIAR_STROKES = 4
 _UNWANTED_MARGIN = 4
 
@@ -86,7 +87,7 @@ class Listener:
         if block[0].max() < _SILENT_POWER:
             self._heard_ticks = first_tick + end_tick
             return
-        live = kit.live & live_bands(block[0].mean(axis=0))
+        live = kit.live & live_bands(block[0])
         power, unwanted = block * live / kit.band_scale
         scale = float(power.mean(axis=1).max()) + _SILENT_POWER
         power, unwanted = power / scale + 1e-9, _UNWANTED_MARGIN * unwanted / scale
@@ -100,7 +101,7 @@ class Listener:
         fit, clarity = hear()
         own = (fit.strokes["tick"] >= self._heard_ticks - first_tick) & (fit.strokes["tick"] < end_tick)
         known = self._adaptation.strokes_heard.copy()
-        self._adaptation.learn(fit, fit.strokes[own & (clarity > SURE_CLARITY)])
+        self._adaptation.learn(fit, fit.strokes[own & (clarity > _SURE_CLARITY)])
         if np.any((known < _FAMILIAR_STROKES) & (self._adaptation.strokes_heard >= known + 2)):
             fit, clarity = hear()  # a drum has been heard for the first time, and its templates have moved
 

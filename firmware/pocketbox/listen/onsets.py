@@ -17,9 +17,14 @@ _BEFORE_FRAMES = 6
 _COMPARED_FRAMES = 8  # under 50 ms, so that the next stroke stays out of it
 _LONG_DELAY_FRAMES = 3
 _LEAST_RISE = 8.0  # summed over bands, in natural logs; steady noise stays under half of it
-_ALIKE_DB = 7.0
+_ALIKE_DB = 6.5
+_HUSH = 2e-4
+_QUIETEST = 3e-4
+_CLEAN = 0.5
 _MOST_SOUNDS = 400
 _PREDICTION_ORDER = 24
+_LEAST_STEP = 2.2
+_LEAST_STEP_SAMPLES = 32
 
 
 @dataclass(frozen=True)
@@ -60,19 +65,22 @@ def relative_levels(excess: Floats, noise: Floats, like: int) -> Floats:
     return packed(np.exp((weights * ratios).sum(axis=1) / weights.sum(axis=1)))
 
 
-def _differences_db(excess: Floats, noise: Floats, like: int) -> Floats:
-    levels = relative_levels(excess, noise, like)[:, None]
-    masked = 2 * np.maximum(noise / levels, noise[like]) + 1e-4 * excess[like].max()
-    return difference_db(excess / levels, excess[like], masked)
+def _unlikeness(excess: Floats, noise: Floats, like: int) -> Floats:
+    """How much each sound differs from sound `like`; two strokes of one drum stay under 1."""
+    levels = relative_levels(excess, noise, like)
+    masked = 2 * np.maximum(noise / levels[:, None], noise[like]) + 1e-4 * excess[like].max()
+    # A soft stroke is duller than a hard one, so the further apart their levels, the more they may differ.
+    allowed_db = _ALIKE_DB + 0.2 * np.minimum(np.abs(10 * np.log10(levels)), 20)
+    return packed(difference_db(excess / levels[:, None], excess[like], masked) / allowed_db)
 
 
 def find_sounds(power: Floats) -> Sounds:
     """The strokes are the largest family of sudden sounds that are alike. The other loud ones are strays."""
     level = _aligned(power)
     after, before = _running_mean(level, 0, 3), _running_mean(power, -_BEFORE_FRAMES, -1)
-    hush = 2 * noise_floor(power) + 1e-3 * after.max(axis=0) + 1e-7 * after.max() + 1e-14
+    hush = 2 * noise_floor(power) + _HUSH * after.max(axis=0) + 1e-7 * after.max() + 1e-14
     rise = np.maximum(np.log((after + hush) / (before + hush)) - np.log(2), 0).sum(axis=1)
-    floor = max(_LEAST_RISE, 0.06 * float(rise.max()))
+    floor = max(_LEAST_RISE, 0.1 * float(rise.max()))
     places, rises = pick_peaks(rise, PeakRules(floor, smoothing=0.2, slow_share=0, apart_frames=6))
     kept = np.sort(np.argsort(-rises)[:_MOST_SOUNDS])
     frames, rises = np.round(places[kept]).astype(np.intp), rises[kept]
@@ -81,12 +89,16 @@ def find_sounds(power: Floats) -> Sounds:
 
     noise = packed(before[frames] + hush / 20)
     excess = np.maximum(_running_mean(level, 0, _COMPARED_FRAMES)[frames] - noise, 0)
-    alike = np.array([_differences_db(excess, noise, like) for like in range(len(frames))]) < _ALIKE_DB
     # Sharpness counts for more than number, or a babble of syllables would outvote three strokes.
-    sharp = rises > 0.5 * rises.max()
-    typical = int(np.argmax(np.where(sharp, (alike * sharp) @ rises + 1e-3 * rises, 0)))
-    family = alike[alike[typical] & sharp].any(axis=0)
-    family &= relative_levels(excess, noise, typical) > 3e-3
+    sharpness = rises / rises.max()
+    sharp = np.flatnonzero(sharpness > 0.5)
+    unlikeness = np.array([_unlikeness(excess, noise, int(like)) for like in sharp])
+    alike = unlikeness[:, sharp] < 1
+    choice = int(np.argmax(alike @ rises[sharp] + 1e-3 * rises[sharp]))
+    typical = int(sharp[choice])
+    # What barely stands out is a stroke only if it is a close match.
+    family = unlikeness[alike[choice]].min(axis=0) < np.clip(rises / (0.4 * rises[typical]), 0.3, 1)
+    family &= relative_levels(excess, noise, typical) > _QUIETEST
     loud = excess.sum(axis=1) > 0.01 * excess[typical].sum()
     return Sounds(frames[family], frames[~family & loud & (rises > 0.3 * rises[typical])])
 
@@ -100,12 +112,23 @@ def _predictor(noise: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _change_point(surprise: NDArray[np.float64], latest: int) -> int:
-    """The split into a quiet part and a loud part that is most likely."""
+    """Where a quiet part gives way to a loud one. A snare's wires start later than its head, and more
+    sharply, so the search goes back for as long as the quiet part holds another clear step."""
     energy = np.cumsum(surprise**2 + 1e-20)
-    counts = np.arange(1, latest + 1)
-    early, late = energy[:latest] / counts, (energy[-1] - energy[:latest]) / (len(energy) - counts)
-    cost = counts * np.log(early) + (len(energy) - counts) * np.log(late)
-    return int(np.argmin(np.where((late > early) & (counts > 64), cost, np.inf))) + 1
+    change = len(energy)
+    while change > 2 * _LEAST_STEP_SAMPLES:
+        counts = np.arange(_LEAST_STEP_SAMPLES, min(latest, change - _LEAST_STEP_SAMPLES // 2))
+        early, late = (
+            energy[counts - 1] / counts,
+            (energy[change - 1] - energy[counts - 1]) / (change - counts),
+        )
+        best = np.argmin(
+            np.where(late > early, counts * np.log(early) + (change - counts) * np.log(late), np.inf)
+        )
+        if change < len(energy) and late[best] < _LEAST_STEP * early[best]:
+            break
+        change = int(counts[best])
+    return change
 
 
 def onset_sample(samples: Floats, frame: int) -> int:
@@ -118,14 +141,14 @@ def onset_sample(samples: Floats, frame: int) -> int:
     sound = samples[first - lead : first + search + 1400].astype(np.float64)
     sound -= sound[:lead].mean()
     threshold = ONSET_SHARE * np.abs(sound[lead:]).max()
-    if np.abs(sound[:lead]).max() < 0.6 * threshold:
+    if np.abs(sound[:lead]).max() < _CLEAN * threshold:
         return first + int(np.argmax(np.abs(sound[lead:]) > threshold))
 
     # Hum, talk and ring are predictable for a few milliseconds, and a stroke is not.
     weights = _predictor(sound[:lead])
     surprise = np.convolve(sound[lead - len(weights) :], np.append(1, -weights[::-1]), mode="valid")
     change = _change_point(surprise[: search + HOP_SAMPLES], search)
-    expected = sound[: lead + change + 96].copy()
+    expected = sound[: lead + change + 2 * HOP_SAMPLES].copy()
     for at in range(lead + change, len(expected)):
         expected[at] = weights @ expected[at - len(weights) : at]
         if abs(sound[at] - expected[at]) > threshold:

@@ -16,7 +16,7 @@ FRAME_S = HOP_SAMPLES / RATE_HZ
 
 _SHORT_SAMPLES = 512
 _SHORT_BANDS = 32
-_TOP_HZ = 18_000
+_TOP_HZ = 20_000
 _LONG_SAMPLES = 2048
 _LONG_EDGE_BINS = np.array([1, 3, 4, 5, 6, 7, 9, 11, 14])
 # The long window needs nothing above 330 Hz, so it reads the audio at 1,500 Hz.
@@ -28,7 +28,7 @@ LONG_BANDS = len(_LONG_EDGE_BINS) - 1
 
 
 def _hann(length: int) -> NDArray[np.float64]:
-    return (1 - np.cos(2 * np.pi * np.arange(length) / length)) / length
+    return np.hanning(length + 1)[:-1] * (2 / length)
 
 
 def _short_edge_bins() -> NDArray[np.int64]:
@@ -36,7 +36,7 @@ def _short_edge_bins() -> NDArray[np.int64]:
     bin_hz = RATE_HZ / _SHORT_SAMPLES
     warped = np.linspace(np.log1p(bin_hz / 2 / 500), np.log1p(_TOP_HZ / 500), _SHORT_BANDS + 1)
     edges = np.round(500 * np.expm1(warped) / bin_hz)
-    return np.maximum(edges, np.arange(len(edges)) + 1).astype(np.int64)
+    return np.array(np.maximum(edges, np.arange(len(edges)) + 1), np.int64)
 
 
 def _band_sums(edges: NDArray[np.int64]) -> Floats:
@@ -111,15 +111,14 @@ def lead_in(samples: Floats, length: int) -> Floats:
     return room
 
 
-def live_bands(mean_power: Floats) -> NDArray[np.bool_]:
-    """False above the cliff that a low sample rate or a lossy codec leaves in a spectrum."""
-    density = mean_power / BAND_BINS
-    live = np.ones(BANDS, np.bool_)
-    for band in np.flatnonzero(BAND_TOP_HZ > 3500):
-        if density[band:].max() < 2e-3 * density[band - 2]:
-            live[band - 1 :] = False
-            break
-    return live
+def live_bands(power: Floats) -> NDArray[np.bool_]:
+    """False from the cliff that a low sample rate leaves in a spectrum, or that a codec leaves at times."""
+    loudness = power[:, LONG_BANDS:].sum(axis=1)
+    density = power[loudness >= np.median(loudness)] / BAND_BINS
+    above = np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1]
+    cliffs = above[:, 3:] < 2e-3 * np.minimum(density[:, 1:-2], density[:, :-3])
+    dead = np.flatnonzero((cliffs.mean(axis=0) > 0.1) & (BAND_TOP_HZ[3:] > 4000)) + 3
+    return np.arange(BANDS) < (dead[0] - 1 if len(dead) else BANDS)
 
 
 def span_means(power: Floats, span_frames: int) -> Floats:

@@ -81,13 +81,13 @@ def build_templates(
     power = np.array([_stroke_power(samples, onset) for onset in onsets])
     scale = power.max()  # keeps the squares below within float32
     power, before, room = power / scale, packed(before / scale + 1e-10), packed(room / scale + 1e-10)
-    heard = packed((_LAGS + 1) * HOP_SAMPLES - ONSET_SAMPLES <= (ends - onsets)[:, None])
+    heard = packed((ends - onsets)[:, None] >= (_LAGS + 1) * HOP_SAMPLES - ONSET_SAMPLES)
     decay = _decay(power, heard, room)
     noise = room + np.maximum(before - room, 0)[:, None] * decay
     strokes = power - noise[:, None]
 
     attack = np.maximum(strokes[:, :, 1:9].mean(axis=(1, 2)), 0)
-    levels = relative_levels(attack, before, like=int((attack / room).clip(1).prod(1, float).argmax()))
+    levels = relative_levels(attack, before, like=int(np.log1p(attack / room).sum(axis=1).argmax()))
     levels /= levels.max()
     strokes /= levels[:, None, None, None]
     noise /= levels[:, None, None]
