@@ -11,12 +11,12 @@ from pocketbox.library.take import CLIPPED, INTERRUPTED, UNCALIBRATED, Latency, 
 # The gravest first.
 _MARKS = {
     XRUN: ("dropout", "Audio dropped out, so times may have shifted."),
-    UNCALIBRATED: ("no latency", "No latency is known: spread and gaps hold, but not early and late."),
+    UNCALIBRATED: ("uncalibrated", "No latency is known: spread and gaps hold, but not early and late."),
     CLIPPED: ("clipped", "The input clipped, so hits may be misheard. Turn the gain down."),
     TWO_CLOCKS: ("two clocks", "Input and output are two devices, which drift apart."),
     INTERRUPTED: ("cut short", "Stopped early: only the bars played are scored."),
 }
-_SOURCES = {"stored": "a stored figure", "cable": "measured by cable", "count-in": "measured in the count-in"}
+_SOURCES = {"stored": "stored", "cable": "measured by cable", "count-in": "measured in the count-in"}
 
 
 def short_footing(marks: Collection[str], latency: Latency | None) -> str:
@@ -24,13 +24,13 @@ def short_footing(marks: Collection[str], latency: Latency | None) -> str:
     words = [word for mark, (word, _) in _MARKS.items() if mark in marks]
     if words:
         return words[0] + "+" * (len(words) > 1)
-    return "stored lat." if latency and latency.source == "stored" else "measured"
+    return "stored latency" if latency and latency.source == "stored" else "latency ✓"
 
 
 def remarks(take: Take, score: Score) -> list[str]:
     lines = [text for mark, (_, text) in _MARKS.items() if mark in take.marks]
     if latency := take.setup.latency:
-        lines.append(f"Latency {latency.ms:.1f} ms, {_SOURCES.get(latency.source, latency.source)}.")
+        lines.append(f"Latency {latency.ms:.1f} ms, {_SOURCES.get(latency.source, latency.source)}")
     lines += [sentence(f"{LABELS[drum]} played on the {LABELS[kin]}.") for drum, kin in score.folded.items()]
     lines += [f"No {LABELS[drum]} in the kit: not scored." for drum in score.not_scored]
-    return [*lines, f"Take {take.id}, kit {take.setup.kit.name}", score.exercise_name]
+    return [*lines, f"Take {take.id} on {take.setup.kit.name}", f"{score.exercise_name}, {score.bpm:.0f} bpm"]

@@ -102,7 +102,8 @@ class Supervisor:
         if now_s >= self._redraw_s:
             canvas = Canvas()
             screen.draw(canvas)
-            self._canvas, self._drawn, self._redraw_s = canvas, screen, now_s + _STILL_FRAME_S
+            self._canvas, self._drawn = canvas, screen
+            self._redraw_s = now_s if screen.busy else now_s + _STILL_FRAME_S
         self._display.show(self._canvas.image)
         if self._display.fault != self._display_fault:
             self._display_fault = self._display.fault

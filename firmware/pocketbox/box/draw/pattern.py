@@ -62,5 +62,7 @@ def _note(canvas: Canvas, x: int, y: int, radius: int, is_cymbal: bool, strength
         for step in range(-radius, radius + 1):
             canvas.fill(x + step, y + step, 1, 1)
             canvas.fill(x + step, y - step, 1, 1)
+    elif radius == 1:
+        canvas.fill(x - 1, y - 1, size, size)
     else:
         canvas.disc(x - radius, y - radius, size)

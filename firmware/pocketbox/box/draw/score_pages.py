@@ -25,8 +25,8 @@ def summary(canvas: Canvas, score: Score, footing: str, is_doubtful: bool) -> No
     width = canvas.text(0, 0, str(math.floor(score.accuracy)), DIGITS)
     canvas.text(width + 2, 0, "%", BOLD)
     canvas.text(WIDTH, 0, score.grade, BOLD, "right")
-    canvas.text(WIDTH, 10, f"{score.bpm:.0f} bpm ±{score.window_ms}", align="right")
-    footing = SMALL.fit(footing, WIDTH - width - 8)
+    canvas.text(WIDTH, 10, f"within {score.window_ms} ms", align="right")
+    footing = SMALL.fit(footing, WIDTH - width - 5)
     footing_width = canvas.text(WIDTH - 2 * is_doubtful, 21, footing, align="right")
     if is_doubtful:
         canvas.invert(WIDTH - footing_width - 4, 20, footing_width + 4, 10)
@@ -91,7 +91,7 @@ def _along_bar(score: Score, drum: str, meter: Meter, canvas: Canvas) -> None:
     per_ms, width = (_CHART_REACH - 3) / span_ms, WIDTH - _CHART_LEFT
     widgets.heading(canvas, widgets.sentence(_NAMES[drum]), "along the bar")
     canvas.text(0, BODY_TOP + 1, "late")
-    canvas.text(0, _CHART_MIDDLE - 3, f"±{score.window_ms}")
+    canvas.text(0, _CHART_MIDDLE - 3, "due")
     canvas.text(0, BODY_BOTTOM - 9, "early")
     canvas.dots(_CHART_LEFT - 2, _CHART_MIDDLE, width + 2, 1)
     for side in (-1, 1):
@@ -120,13 +120,13 @@ def _gaps(gaps: Sequence[Gap], canvas: Canvas) -> None:
 
 def _counts(drums: Sequence[tuple[str, DrumFigures]], canvas: Canvas) -> None:
     widgets.heading(canvas, "Notes", "extra")
-    canvas.text(78, 0, "in time", align="right")
-    canvas.text(100, 0, "miss", align="right")
+    canvas.text(74, 0, "in time", align="right")
+    canvas.text(99, 0, "miss", align="right")
     for line, (drum, figures) in enumerate(drums):
         y, in_time = widgets.line_top(line), f"{figures.in_window}/{figures.due}"
-        width = canvas.text(78, y, in_time, align="right")
-        canvas.text(0, y, SMALL.fit(widgets.sentence(_NAMES[drum]), 76 - width))
-        canvas.text(100, y, SMALL.fit(str(figures.missed), 20), align="right")
+        width = canvas.text(74, y, in_time, align="right")
+        canvas.text(0, y, SMALL.fit(widgets.sentence(_NAMES[drum]), 72 - width))
+        canvas.text(99, y, SMALL.fit(str(figures.missed), 20), align="right")
         canvas.text(WIDTH, y, str(figures.extra), align="right")
 
 

@@ -1,9 +1,10 @@
 """The layout that every screen shares: a heading, a body of four lines, and hints for the buttons."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from pocketbox.box.draw.canvas import WIDTH, Canvas
-from pocketbox.box.draw.fonts import BOLD, LARGE, SMALL, Font
+from pocketbox.box.draw.fonts import BOLD, DIGITS, LARGE, SMALL
 
 MIDDLE = WIDTH // 2
 BODY_TOP, BODY_BOTTOM = 12, 52
@@ -32,9 +33,21 @@ def line_top(line: int) -> int:
     return BODY_TOP + 1 + line * LINE_HEIGHT
 
 
+@lru_cache(maxsize=16)
+def _balanced(text: str) -> tuple[str, ...]:
+    """As few lines as can be, and no wider than they must be, so that no word is left alone on the last."""
+    lines = SMALL.wrap(text, WIDTH)
+    for width in range(WIDTH - 8, MIDDLE, -8):
+        narrower = SMALL.wrap(text, width)
+        if len(narrower) > len(lines) or " ".join(narrower) != " ".join(lines):
+            break
+        lines = narrower
+    return tuple(lines)
+
+
 def paragraph(canvas: Canvas, text: str, first_line: int = 0, lines: int = BODY_LINES) -> None:
     """Centred in `lines` lines of the body. What does not fit ends in an ellipsis."""
-    wrapped = SMALL.wrap(text, WIDTH)
+    wrapped = list(_balanced(text))
     if len(wrapped) > lines:
         wrapped[lines - 1 :] = [SMALL.fit(" ".join(wrapped[lines - 1 :]), WIDTH)]
     top = line_top(first_line) + (lines - len(wrapped)) * LINE_HEIGHT // 2
@@ -48,11 +61,12 @@ def headline(canvas: Canvas, y: int, text: str) -> None:
     canvas.text(MIDDLE, y + (LARGE.cap_height - font.cap_height) // 2, font.fit(text, WIDTH), font, "centre")
 
 
-def figure(canvas: Canvas, y: int, digits: str, unit: str, font: Font) -> None:
-    """Centred digits with a small unit on their baseline."""
-    left = MIDDLE - (font.width(digits) + 4 + BOLD.width(unit)) // 2
-    width = canvas.text(left, y, digits, font)
-    canvas.text(left + width + 4, y + font.cap_height - BOLD.cap_height, unit, BOLD)
+def figure(canvas: Canvas, y: int, digits: str, unit: str, label: str = "") -> None:
+    """Big digits, centred, between a label and a unit on their baseline."""
+    left = MIDDLE - (DIGITS.width(digits) + BOLD.width(unit) - BOLD.width(label)) // 2
+    width, words_y = canvas.text(left, y, digits, DIGITS), y + DIGITS.cap_height - BOLD.cap_height
+    canvas.text(left - 4, words_y, label, BOLD, "right")
+    canvas.text(left + width + 4, words_y, unit, BOLD)
 
 
 def bar(canvas: Canvas, y: int, height: int, fraction: float) -> None:

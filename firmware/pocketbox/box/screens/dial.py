@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 
 from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
-from pocketbox.box.draw.canvas import Canvas
-from pocketbox.box.draw.fonts import DIGITS
+from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.screen import Screen
 
 
 class Dial(Screen):
-    """The number shown is the number kept, whichever button closes it."""
+    """Every change is kept at once, so it does not matter which button closes it."""
 
     hints: tuple[str, ...] = ("● Done", "↕ Change")
 
@@ -27,27 +26,28 @@ class Dial(Screen):
         super().__init__(box)
         self._title, self._unit, self._values = title, unit, values
         self._keep, self._note = keep, note
-        self.turn_to(value)
+        self._index = self._nearest(value)
 
     @property
     def value(self) -> int:
         return self._values[self._index]
 
+    def _nearest(self, value: float) -> int:
+        return min(range(len(self._values)), key=lambda index: abs(self._values[index] - value))
+
     def turn_to(self, value: float) -> None:
-        self._index = min(range(len(self._values)), key=lambda index: abs(self._values[index] - value))
+        self._index = self._nearest(value)
+        self._keep(self.value)
 
     def move(self, step: int) -> None:
-        self._index = max(0, min(self._index + step, len(self._values) - 1))
+        self.turn_to(self._values[max(0, min(self._index + step, len(self._values) - 1))])
 
     def ok(self) -> None:
         self.box.close()
 
-    def leave(self) -> None:
-        self._keep(self.value)
-
     def draw(self, canvas: Canvas) -> None:
         widgets.heading(canvas, self._title, self._note(self.value))
-        widgets.figure(canvas, 14, str(self.value), self._unit, DIGITS)
-        canvas.dots(0, 48, 128, 1)
-        canvas.fill(0, 47, 2 + round(126 * self._index / max(1, len(self._values) - 1)), 3)
+        widgets.figure(canvas, 14, str(self.value), self._unit)
+        canvas.dots(0, 48, WIDTH, 1)
+        canvas.fill(0, 47, 2 + round((WIDTH - 2) * self._index / max(1, len(self._values) - 1)), 3)
         widgets.hints(canvas, *self.hints)

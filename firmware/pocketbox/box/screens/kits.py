@@ -5,8 +5,7 @@ from functools import partial
 from pocketbox.box.context import Box
 from pocketbox.box.draw.widgets import sentence
 from pocketbox.box.screens.capture import CaptureScreen
-from pocketbox.box.screens.menu import Item, Menu
-from pocketbox.box.screens.message import Message
+from pocketbox.box.screens.menu import Confirm, Item, Menu
 from pocketbox.box.screens.new_kit import new_kit
 from pocketbox.drums import DRUMS, LABELS
 from pocketbox.library.kits import StoredKit
@@ -45,7 +44,7 @@ class KitMenu(Menu):
             Item("Redo all drums", partial(self._capture, list(kit.captures))),
             *drums,
             *([remove] if len(kit.captures) > 1 else []),
-            Item("Delete kit…", self._ask_to_delete),
+            Item("Delete kit…", lambda: box.open(Confirm(box, kit.name, "delete", self._delete))),
         ]
 
     def _use(self) -> None:
@@ -55,12 +54,6 @@ class KitMenu(Menu):
     def _capture(self, drums: list[str]) -> None:
         self.box.open(CaptureScreen(self.box, self.title, drums, then=lambda: None))
 
-    def _ask_to_delete(self) -> None:
-        text = f"Its takes are kept.\n{self.title}"
-        self.box.open(
-            Message(self.box, "Delete this kit?", text, ok="Delete", back="Keep", then=self._delete)
-        )
-
     def _delete(self) -> None:
         self.box.store.kits.remove(self.title)
         self.box.close()
@@ -68,14 +61,16 @@ class KitMenu(Menu):
 
 class RemoveDrum(Menu):
     title = "Remove a drum"
-    hints = ("● Remove", "◀ Back")
 
     def __init__(self, box: Box, kit: StoredKit) -> None:
         super().__init__(box)
         self._kit = kit
 
     def items(self) -> list[Item]:
-        return [Item(sentence(LABELS[drum]), partial(self._remove, drum)) for drum in self._kit.captures]
+        return [Item(sentence(LABELS[drum]), partial(self._ask, drum)) for drum in self._kit.captures]
+
+    def _ask(self, drum: str) -> None:
+        self.box.open(Confirm(self.box, sentence(LABELS[drum]), "remove", partial(self._remove, drum)))
 
     def _remove(self, drum: str) -> None:
         self.box.store.kits.remove(self._kit.name, [drum])

@@ -59,6 +59,22 @@ class Menu(Screen):
         widgets.hints(canvas, *self.hints)
 
 
+class Confirm(Menu):
+    """Asks before something is destroyed. No comes first, because a stick can bounce on OK."""
+
+    def __init__(self, box: Box, subject: str, verb: str, then: Callable[[], None]) -> None:
+        super().__init__(box)
+        self.title, self.note = subject, f"{verb}?"
+        self._verb, self._then = verb, then
+
+    def items(self) -> list[Item]:
+        return [Item("No, keep it", self.box.close), Item(f"Yes, {self._verb} it", self._agree)]
+
+    def _agree(self) -> None:
+        self.box.close()
+        self._then()
+
+
 def _row(canvas: Canvas, y: int, width: int, item: Item, is_chosen: bool) -> None:
     room = width - 6
     value = SMALL.fit(item.value, max(_LEAST_VALUE_WIDTH, room - BOLD.width(item.label) - 4))

@@ -53,7 +53,7 @@ class Results(Screen):
     def draw(self, canvas: Canvas) -> None:
         if self._page:
             self.details[self._page - 1](canvas)
-            widgets.hints(canvas, "● Again", self._footing, f"↕ {self._page}/{len(self.details)}")
+            widgets.hints(canvas, "● Again", self._footing, f"↕{self._page}/{len(self.details)}")
             return
         score_pages.summary(canvas, self.score, self._footing, is_doubtful=bool(self.take.marks))
         if self.busy:

@@ -3,7 +3,7 @@
 from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
-from pocketbox.box.draw.fonts import BOLD, DIGITS, HUGE_DIGITS
+from pocketbox.box.draw.fonts import HUGE_DIGITS
 from pocketbox.box.footing import short_footing
 from pocketbox.box.plan import Plan
 from pocketbox.box.recorder import Recorder
@@ -69,9 +69,8 @@ class TakeScreen(JobScreen[PracticeTake]):
         position, plan = job.position, self._plan
         if position and not position.counting_in:
             widgets.heading(canvas, self.title, f"{plan.bpm:.0f} bpm")
-            canvas.text(0, 13, "Bar", BOLD)
-            widgets.figure(canvas, 13, str(position.bar), f"/{plan.bars}", DIGITS)
-            widgets.beat_lamps(canvas, 45, 7, (position.beats,), position.beat - 1)
+            widgets.figure(canvas, 12, str(position.bar), f"of {plan.bars}", label="Bar")
+            widgets.beat_lamps(canvas, 44, 8, (position.beats,), position.beat - 1)
             widgets.hints(canvas, "◀ Stop", short_footing(job.marks, job.latency))
         elif job.progress > 0.5 and position is None:
             widgets.heading(canvas, self.title)
