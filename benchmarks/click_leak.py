@@ -137,8 +137,8 @@ def main():
                 counts.update(dict(zip(("raw_added", "raw_lost"), compare(untreated, wanted), strict=False)))
         print(
             f"{name} | {counts['hits']} | {counts['added']} | {counts['lost']} | "
-            f"{np.percentile(moves_ms, 99):.2f}, {max(moves_ms):.2f} | {counts['measured']} of {counts['takes']} | "
-            f"{counts['raw_added']}, {counts['raw_lost']}"
+            f"{np.percentile(moves_ms, 99):.2f}, {max(moves_ms):.2f} | "
+            f"{counts['measured']} of {counts['takes']} | {counts['raw_added']}, {counts['raw_lost']}"
         )
 
 
