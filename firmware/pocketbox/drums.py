@@ -16,6 +16,8 @@ LABELS = {
     "crash": "crash",
 }
 DRUMS = tuple(LABELS)
+BASS = "bass"
+"""What stands for the drum in a hit of the electric bass."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,3 +29,5 @@ class Hit:
     """The onset: for the stroke heard alone, the first sample above 10 % of its peak."""
     level_db: float
     """The RMS level of the stroke's first 50 ms, heard alone, relative to full scale."""
+    duration_s: float | None = None
+    """How long a bass note was held. A drum has none."""

@@ -32,7 +32,7 @@ def pose(power: Floats, templates: Floats) -> tuple[Floats, Bank, Bank]:
     return (
         magnitudes,
         Bank(drums, start, dies_below=_DIES_BELOW, hurried=True),
-        Bank(room[:, None], room_start, smoothing_frames=_ROOM_SMOOTHING_FRAMES),
+        Bank(packed(room[:, None]), room_start, smoothing_frames=_ROOM_SMOOTHING_FRAMES),
     )
 
 
