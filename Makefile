@@ -7,10 +7,11 @@ BUILD_INPUTS := pyproject.toml setup.py $(wildcard native/*)
 
 # Debian splits its own Python into packages; any other Python brings these parts along.
 PYTHON_PACKAGES = $(if $(filter-out /usr/bin/% /bin/%,$(shell command -v $(PYTHON))),,python3-dev python3-venv)
-TEST_PACKAGES = jackd2 libportaudio2 qemu-user gcc-arm-linux-gnueabihf libc6-dev-armhf-cross \
+TEST_PACKAGES = chromium chromium-driver jackd2 libportaudio2 \
+	qemu-user gcc-arm-linux-gnueabihf libc6-dev-armhf-cross \
 	$(if $(filter aarch64,$(shell uname -m)),,gcc-aarch64-linux-gnu libc6-dev-arm64-cross)
 
-.PHONY: demo test lint scorecard bench screens clean
+.PHONY: demo test lint scorecard evaluate bench soak arm64 installer screens clean
 
 demo: .venv/has-box
 	@$(BIN)/pocketbox demo
@@ -20,22 +21,53 @@ test: .venv/has-test
 	$(BIN)/pytest -n auto --dist loadfile
 
 lint: .venv/has-test
-	@deploy/need.sh shellcheck
+	@deploy/need.sh shellcheck systemd
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	shellcheck .ci/run deploy/*.sh
+	shellcheck .ci/run deploy/*.sh deploy/*/*.sh
+	deploy/verify_units.sh
 
 SUITES ?= practice
 scorecard: .venv/has-scorecard
 	$(BIN)/python $(SHARED)/scorecard/score.py --command $(BIN)/pocketbox $(SUITES)
+
+evaluate: .venv/has-evaluate
+	$(BIN)/python benchmarks/evaluate.py
 
 # OpenBLAS picks its fastest kernel only if nothing in the environment holds it back.
 bench: .venv/has-box .venv-libnmfd/ready
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python benchmarks/kernel.py .venv-libnmfd/bin/python
 	$(BIN)/python benchmarks/chain.py
 	$(BIN)/python benchmarks/history.py
+
+soak: .venv/has-test
+	@deploy/need.sh jackd2 libportaudio2
+	$(BIN)/python benchmarks/footprint.py
+	$(BIN)/python benchmarks/soak.py
+
+# These two install into Debian roots of their own, which stay in ROOTS for the next run.
+ROOTS ?= /var/tmp/pocketbox-roots
+AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
+IN_ARM64 = $(AS_ROOT) deploy/trial/in_root.sh $(ROOTS)/arm64
+IN_DEBIAN_12 = $(AS_ROOT) env SUITE=bookworm ARCH=$(shell dpkg --print-architecture) \
+	deploy/trial/in_root.sh $(ROOTS)/bookworm
+
+arm64: .venv/has-box
+	@deploy/need.sh mmdebstrap qemu-user-static
+	mkdir -p build/hits
+	$(BIN)/python deploy/trial/same_hits.py record build/hits $(SHARED)/corpus
+	$(BIN)/python deploy/trial/same_hits.py hear build/hits >build/hits/here.json
+	$(IN_ARM64) /src/deploy/trial/installer.sh twice
+	$(IN_ARM64) /opt/pocketbox/current/bin/python /src/deploy/trial/same_hits.py hear /src/build/hits \
+		>build/hits/arm64.json
+	$(BIN)/python deploy/trial/same_hits.py compare build/hits
+
+installer:
+	@deploy/need.sh mmdebstrap
+	$(IN_DEBIAN_12) /src/deploy/trial/installer.sh twice
+	$(IN_DEBIAN_12) /src/deploy/trial/installer.sh faults
 
 screens: .venv/has-box
 	$(BIN)/python docs/draw_screens.py
