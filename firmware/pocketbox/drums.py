@@ -16,6 +16,7 @@ LABELS = {
     "crash": "crash",
 }
 DRUMS = tuple(LABELS)
+CYMBALS = ("hihat", "hihat_open", "ride", "crash")
 BASS = "bass"
 """What stands for the drum in a hit of the electric bass."""
 

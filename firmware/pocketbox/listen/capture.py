@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import DRUMS, LABELS, RATE_HZ
+from pocketbox.drums import CYMBALS, DRUMS, LABELS, RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.onsets import Sounds, find_sounds, onset_sample
@@ -62,9 +62,9 @@ def _is_silent(audio: Floats) -> bool:
     return len(audio) < HOP_SAMPLES or float(np.ptp(audio)) < 2 * _SILENT_PEAK
 
 
-def count_strokes(audio: Floats) -> int:
+def count_strokes(audio: Floats, drum: str = "") -> int:
     """How many strokes `study_capture` would find, at a fraction of its cost."""
-    return 0 if _is_silent(audio) else len(find_sounds(_prepare(audio)[1]).strokes)
+    return 0 if _is_silent(audio) else len(find_sounds(_prepare(audio)[1], drum in CYMBALS).strokes)
 
 
 def _is_clipped(audio: Floats) -> bool:
@@ -104,16 +104,19 @@ def study_capture(drum: str, audio: Floats) -> Capture:
     if _is_silent(audio):
         raise InputError(f"the {label} recording is silent; check the microphone and its gain")
     samples, power = _prepare(audio)
-    sounds = find_sounds(power)
+    is_cymbal = drum in CYMBALS
+    sounds = find_sounds(power, is_cymbal)
     if not len(sounds.strokes):
         raise InputError(f"the {label} recording has no strokes, only silence or steady noise")
 
-    onsets = np.array([onset_sample(samples, int(frame)) for frame in sounds.strokes], np.intp)
+    onsets = np.array([onset_sample(samples, int(frame), is_cymbal) for frame in sounds.strokes], np.intp)
     strays = HISTORY_SAMPLES + (sounds.strays - 1) * HOP_SAMPLES
     cuts = np.sort(np.concatenate([onsets - HOP_SAMPLES // 4, strays, [_LEAD_SAMPLES + len(audio)]]))
     ends = cuts[np.minimum(np.searchsorted(cuts, onsets + 4 * HOP_SAMPLES), len(cuts) - 1)]
     spread_out = np.unique(np.linspace(0, len(onsets) - 1, _MOST_STROKES).round().astype(np.intp))
     used = np.union1d(spread_out, [np.argmax(ends - onsets)])
+    if len(used) > 2 and onsets[0] < _LEAD_SAMPLES + HOP_SAMPLES // 4:
+        used = used[1:]  # what sounds from the very start has lost its attack, or is the room
     before = np.array(
         [power[max(0, frame - 6) : max(1, frame - 2)].mean(0) for frame in sounds.strokes[used]]
     )

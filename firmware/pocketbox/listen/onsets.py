@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.nmfd import PeakRules, pick_peaks
-from pocketbox.listen.spectrum import HISTORY_SAMPLES, HOP_SAMPLES, LONG_BANDS, noise_floor
+from pocketbox.listen.spectrum import BAND_BINS, HISTORY_SAMPLES, HOP_SAMPLES, LONG_BANDS, noise_floor
 
 ONSET_SHARE = 0.1
 """A stroke's onset is its first sample above this share of its peak."""
@@ -49,37 +49,53 @@ def _running_mean(power: Floats, first: int, end: int) -> Floats:
     return packed(np.mean([padded[margin + lag :][: len(power)] for lag in range(first, end)], axis=0))
 
 
-def difference_db(ours: Floats, theirs: Floats, noise: Floats) -> Floats:
+def difference_db(ours: Floats, theirs: Floats, noise: Floats, emphasis: Floats | float = 1.0) -> Floats:
     """The RMS difference over the last axis, counting each cell as far as it stands above the noise."""
     louder = np.maximum(ours, theirs)
-    weights = louder / (louder + noise) + 1e-6
+    weights = emphasis * louder / (louder + noise) + 1e-6
     squares = (10 * np.log10((ours + noise) / (theirs + noise))) ** 2
     return packed(np.sqrt((weights * squares).sum(axis=-1) / weights.sum(axis=-1)))
 
 
-def relative_levels(excess: Floats, noise: Floats, like: int) -> Floats:
+def relative_levels(excess: Floats, noise: Floats, like: int, emphasis: Floats | float = 1.0) -> Floats:
     """The power of each row against row `like`, judged where both stand above their noise."""
     clear = excess / (excess + 4 * noise)
-    weights = (clear * clear[like]) ** 2 + 1e-9
+    weights = emphasis * (clear * clear[like]) ** 2 + 1e-9
     ratios = np.log((excess + noise / 10) / (excess[like] + noise[like] / 10))
     return packed(np.exp((weights * ratios).sum(axis=1) / weights.sum(axis=1)))
 
 
-def _unlikeness(excess: Floats, noise: Floats, like: int) -> Floats:
+def _unlikeness(excess: Floats, noise: Floats, like: int, emphasis: Floats) -> Floats:
     """How much each sound differs from sound `like`; two strokes of one drum stay under 1."""
-    levels = relative_levels(excess, noise, like)
+    levels = relative_levels(excess, noise, like, emphasis)
     masked = 2 * np.maximum(noise / levels[:, None], noise[like]) + 1e-4 * excess[like].max()
     # A soft stroke is duller than a hard one, so the further apart their levels, the more they may differ.
     allowed_db = _ALIKE_DB + 0.2 * np.minimum(np.abs(10 * np.log10(levels)), 20)
-    return packed(difference_db(excess / levels[:, None], excess[like], masked) / allowed_db)
+    return packed(difference_db(excess / levels[:, None], excess[like], masked, emphasis) / allowed_db)
 
 
-def find_sounds(power: Floats) -> Sounds:
+def find_sounds(power: Floats, is_cymbal: bool) -> Sounds:
     """The strokes are the largest family of sudden sounds that are alike. The other loud ones are strays."""
+    plain = _sort_sounds(power, np.ones(len(BAND_BINS), np.float32))
+    if not is_cymbal:
+        return plain
+    # Counting each hertz alike, not each band, lifts a quiet cymbal over talk and rumble.
+    bright = _sort_sounds(power, packed(BAND_BINS / BAND_BINS.mean()))
+    agreed = _is_among(plain.strokes, bright.strokes)
+    if not len(bright.strokes) or (agreed.all() and 2 * len(agreed) > len(bright.strokes)):
+        return plain
+    return Sounds(bright.strokes, plain.strays[~_is_among(plain.strays, bright.strokes)])
+
+
+def _is_among(frames: NDArray[np.intp], others: NDArray[np.intp]) -> NDArray[np.bool_]:
+    return np.asarray((np.abs(frames[:, None] - others) <= _BEFORE_FRAMES).any(axis=1))
+
+
+def _sort_sounds(power: Floats, emphasis: Floats) -> Sounds:
     level = _aligned(power)
     after, before = _running_mean(level, 0, 3), _running_mean(power, -_BEFORE_FRAMES, -1)
     hush = 2 * noise_floor(power) + _HUSH * after.max(axis=0) + 1e-7 * after.max() + 1e-14
-    rise = np.maximum(np.log((after + hush) / (before + hush)) - np.log(2), 0).sum(axis=1)
+    rise = np.maximum(np.log((after + hush) / (before + hush)) - np.log(2), 0) @ emphasis
     floor = max(_LEAST_RISE, 0.1 * float(rise.max()))
     places, rises = pick_peaks(rise, PeakRules(floor, smoothing=0.2, slow_share=0, apart_frames=6))
     kept = np.sort(np.argsort(-rises)[:_MOST_SOUNDS])
@@ -92,13 +108,13 @@ def find_sounds(power: Floats) -> Sounds:
     # Sharpness counts for more than number, or a babble of syllables would outvote three strokes.
     sharpness = rises / rises.max()
     sharp = np.flatnonzero(sharpness > 0.5)
-    unlikeness = np.array([_unlikeness(excess, noise, int(like)) for like in sharp])
+    unlikeness = np.array([_unlikeness(excess, noise, int(like), emphasis) for like in sharp])
     alike = unlikeness[:, sharp] < 1
     choice = int(np.argmax(alike @ rises[sharp] + 1e-3 * rises[sharp]))
     typical = int(sharp[choice])
     # What barely stands out is a stroke only if it is a close match.
     family = unlikeness[alike[choice]].min(axis=0) < np.clip(rises / (0.4 * rises[typical]), 0.3, 1)
-    family &= relative_levels(excess, noise, typical) > _QUIETEST
+    family &= relative_levels(excess, noise, typical, emphasis) > _QUIETEST
     loud = excess.sum(axis=1) > 0.01 * excess[typical].sum()
     return Sounds(frames[family], frames[~family & loud & (rises > 0.3 * rises[typical])])
 
@@ -111,7 +127,7 @@ def _predictor(noise: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.asarray(np.linalg.solve(steadied, gram[:-1, -1]), np.float64)
 
 
-def _change_point(surprise: NDArray[np.float64], latest: int) -> int:
+def _change_point(surprise: NDArray[np.float64], latest: int, usual: float) -> int:
     """Where a quiet part gives way to a loud one. A snare's wires start later than its head, and more
     sharply, so the search goes back for as long as the quiet part holds another clear step."""
     energy = np.cumsum(surprise**2 + 1e-20)
@@ -125,13 +141,13 @@ def _change_point(surprise: NDArray[np.float64], latest: int) -> int:
         best = np.argmin(
             np.where(late > early, counts * np.log(early) + (change - counts) * np.log(late), np.inf)
         )
-        if change < len(energy) and late[best] < _LEAST_STEP * early[best]:
+        if change < len(energy) and late[best] < _LEAST_STEP * max(early[best], usual):
             break
         change = int(counts[best])
     return change
 
 
-def onset_sample(samples: Floats, frame: int) -> int:
+def onset_sample(samples: Floats, frame: int, is_cymbal: bool = False) -> int:
     """The onset of the stroke found at `frame`, as if it were heard alone.
 
     `samples` starts HISTORY_SAMPLES before frame 0, and goes on for 100 ms after the stroke.
@@ -146,8 +162,11 @@ def onset_sample(samples: Floats, frame: int) -> int:
 
     # Hum, talk and ring are predictable for a few milliseconds, and a stroke is not.
     weights = _predictor(sound[:lead])
-    surprise = np.convolve(sound[lead - len(weights) :], np.append(1, -weights[::-1]), mode="valid")
-    change = _change_point(surprise[: search + HOP_SAMPLES], search)
+    surprise = np.convolve(sound, np.append(1, -weights[::-1]))[: len(sound)]
+    if is_cymbal:  # the pulses of a voice surprise too, but have no treble
+        surprise = np.diff(surprise, 2, prepend=surprise[:2])
+    usual = float(surprise[2 * _PREDICTION_ORDER : lead].var())
+    change = _change_point(surprise[lead:][: search + HOP_SAMPLES], search, usual)
     expected = sound[: lead + change + 2 * HOP_SAMPLES].copy()
     for at in range(lead + change, len(expected)):
         expected[at] = weights @ expected[at - len(weights) : at]
