@@ -30,12 +30,16 @@ CASES = {
     "no leak": (0, None, ""),
     "no leak, sticks in the count-in": (0, None, "sticks"),
     "headphones, still": (0.02, 0.3, ""),
+    "headphones, sticks in the count-in": (0.02, 0.3, "sticks"),
     "headphones, moving": (0.02, 0.3, "moving"),
     "loud headphones, moving": (0.1, 0.3, "moving"),
     "speaker, dry room": (1, 0.3, ""),
     "speaker, live room": (1, 0.9, ""),
     "speaker, sticks in the count-in": (1, 0.5, "sticks"),
     "speaker, moving": (0.5, 0.5, "moving"),
+    "nobody plays, loud headphones moving": (0.1, 0.3, "moving, silent"),
+    "nobody plays, speaker": (1, 0.9, "silent"),
+    "nobody plays, speaker moving": (0.5, 0.5, "moving, silent"),
 }
 
 
@@ -88,7 +92,7 @@ def run_take(kit, strokes, bpm, case):
     deck = Deck(card)
     take = deck.start(PracticeTake(EXERCISE, bpm, BARS, kit, keep=kept.append))
     first_beat_s = (take.first_beat_frame + ROUND_TRIP_FRAMES) / RATE_HZ
-    timed = playing(strokes, bpm, first_beat_s, rng)
+    timed = [] if "silent" in trouble else playing(strokes, bpm, first_beat_s, rng)
     if trouble == "sticks":
         counts_s = first_beat_s - np.arange(1, round(take.clicks.count_in_s * bpm / 60) + 1) * 60 / bpm
         timed += [(at_s + rng.normal(0, 0.01), strokes["snare"][2][:2400]) for at_s in counts_s]
@@ -99,7 +103,7 @@ def run_take(kit, strokes, bpm, case):
     alone = []
     while not take.done:
         now_s[0] += 0.1
-        if trouble == "moving":  # 6 dB either way, and 17 cm
+        if "moving" in trouble:  # 6 dB either way, and 17 cm
             card.leak = gain * 0.7 * 2 ** np.sin(now_s[0] / 2 - 0.6)
             card.round_trip_ms = 1000 * ROUND_TRIP_FRAMES / RATE_HZ + 0.5 * np.sin(now_s[0] / 2 - 0.6)
         deck.poll()
@@ -125,7 +129,7 @@ def main():
             d: place([(0.5 + n, s) for n, s in enumerate(strokes[d][::2])], len(strokes[d])) for d in DRUMS
         }
         kits.append((learn_kit(study_capture(drum, audio) for drum, audio in audios.items()), strokes))
-    print("case | hits | added | lost | moved p99, most (ms) | count-in measured | untreated: added, lost")
+    print("case | hits | added | lost | moved > 1 ms | p99, most (ms) | count-in measured | untreated +, -")
     for name, case in CASES.items():
         counts, moves_ms = Counter(), []
         for kit, strokes in kits:
@@ -135,9 +139,10 @@ def main():
                 moves_ms += moved_ms
                 counts.update(hits=len(wanted), added=added, lost=lost, takes=1, measured=bool(take.latency))
                 counts.update(dict(zip(("raw_added", "raw_lost"), compare(untreated, wanted), strict=False)))
+        moved = f"{np.percentile(moves_ms, 99):.2f}, {max(moves_ms):.2f}" if moves_ms else "-"
         print(
             f"{name} | {counts['hits']} | {counts['added']} | {counts['lost']} | "
-            f"{np.percentile(moves_ms, 99):.2f}, {max(moves_ms):.2f} | "
+            f"{sum(ms > 1 for ms in moves_ms)} | {moved} | "
             f"{counts['measured']} of {counts['takes']} | {counts['raw_added']}, {counts['raw_lost']}"
         )
 

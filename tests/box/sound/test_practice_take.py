@@ -120,6 +120,18 @@ def test_two_devices_mark_the_take():
     assert rig.start_take(stored_round_trip_ms=12).marks == ("two_clocks",)
 
 
+@pytest.mark.parametrize("ppm", [-200, 200])
+def test_drifting_clocks_mark_the_take_and_make_no_hits_of_the_click(ppm):
+    rig = Rig(round_trip_ms=20)
+    rig.card.separate_clocks, rig.card.leak, rig.card.room = True, 0.05, room_response(0.2)
+    take = rig.start_take(repeats=4)
+    while not take.done:
+        rig.wait(0.1, 0.1)
+        rig.card.round_trip_ms = 20 + ppm * rig.now_s / 1000
+    assert (take.marks, take.latency.source) == (("two_clocks",), "count-in")
+    assert np.abs(errors_ms(take, 120, 4)).max() < 1
+
+
 @pytest.mark.parametrize("fault", ["unplug", "stall"])
 def test_a_lost_card_keeps_what_was_recorded_and_comes_back(fault):
     rig = Rig()

@@ -13,7 +13,7 @@ from pocketbox.errors import InputError
 from pocketbox.library.records import Json
 from pocketbox.library.take import Setup
 from pocketbox.listen import Kit, Listener, transcribe
-from pocketbox.listen.leak import Leak
+from pocketbox.listen.leak import CHECK_FRAMES, Clicks, Leak
 
 _FORMAT = 1
 """Stands for the click's voices and pattern."""
@@ -38,15 +38,28 @@ def learn_leak(opening: Samples, track: ClickTrack) -> Leak:
 class Hearing:
     def __init__(self, kit: Kit, track: ClickTrack, leak: Leak) -> None:
         self._listener, self._track, self._leak = Listener(kit), track, leak
-        self._frames = 0
+        self._held: Samples = np.zeros(0, np.float32)  # the start of a click waits until it can be checked
+        self._passed_frames = 0
 
     def feed(self, samples: Samples) -> None:
-        first, self._frames = self._frames, self._frames + len(samples)
-        clicks = self._track.clicks(first - self._leak.reach_frames, self._frames + RATE_HZ // 100)
-        self._listener.feed(*self._leak.split(samples, first, clicks))
+        first = self._passed_frames + len(self._held)
+        rest = self._leak.subtract(samples, first, self._clicks_heard(first, first + len(samples)))
+        self._held = np.concatenate([self._held, rest])
+        self._pass_on(len(self._held) - CHECK_FRAMES)
 
     def finish(self) -> list[Hit]:
+        self._pass_on(len(self._held))
         return self._listener.finish()
+
+    def _pass_on(self, frames: int) -> None:
+        if frames > 0:
+            first, end = self._passed_frames, self._passed_frames + frames
+            mask = self._leak.mask(self._held, first, end, self._clicks_heard(first, end))
+            self._listener.feed(self._held[:frames], mask)
+            self._held, self._passed_frames = self._held[frames:], end
+
+    def _clicks_heard(self, first: int, end: int) -> Clicks:
+        return self._track.clicks(first - self._leak.reach_frames, end + RATE_HZ // 100)
 
 
 def hear_again(blocks: Iterable[Samples], kit: Kit, setup: Setup) -> list[Hit]:

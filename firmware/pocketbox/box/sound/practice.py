@@ -135,7 +135,7 @@ class PracticeTake(ExerciseJob):
         for channel, signal in enumerate(signals):
             if channel == self.channel or peaks_db[channel] > SIGNAL_DB:
                 leak = leaks[channel] = learn_leak(signal, self.track)
-                rest, _ = leak.split(signal, 0, self.track.clicks(0, len(signal)))
+                rest = leak.subtract(signal, 0, self.track.clicks(0, len(signal)))
                 if leak.delay_frames is not None and rest.std() < _CABLE_RESIDUE * signal.std():
                     cables[channel], peaks_db[channel] = leak.delay_frames, FLOOR_DB
         self.channel = input_with_signal(peaks_db, self.channel)
