@@ -59,6 +59,6 @@ class Calibration(Job):
         elif len(self._delays) == len(_SWEEPS):
             heard = sum(any(delay is not None for delay in delays) for delays in self._delays)
             if heard >= AGREEING_REPEATS:
-                self.fail("The repeats did not agree. Hold the headphones still.")
+                self.fail("The repeats did not agree. Hold the headphones still, and keep the room quiet.")
             else:
                 self.fail("The test sound was not heard. Hold the headphones closer, or turn them up.")

@@ -1,5 +1,7 @@
 """Records one drum: starts on the first stroke, counts, and stops by itself."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pocketbox.box.sound.job import Job, Samples
@@ -68,7 +70,9 @@ class KitCapture(Job):
         self._blocks = [held]
         if self._began_frame is not None:
             self._count(np.ascontiguousarray(held[: _ROOM_FRAMES + _MOST_FRAMES, self.channel]), since)
-        elif self.heard_frames > _PATIENCE_FRAMES:
+            return
+        self.had_xrun = False  # nothing has been recorded yet
+        if self.heard_frames > _PATIENCE_FRAMES:
             self.fail(f"No {LABELS[self._drum]} was heard. Check the microphone and its gain.")
 
     def _count(self, audio: Samples, began_frame: int) -> None:
@@ -89,4 +93,6 @@ class KitCapture(Job):
         if capture.stroke_count < _LEAST_STROKES:
             self.fail(f"Only one stroke was heard. Play {self.wanted}, soft to hard.")
             return
+        if self.had_xrun:
+            capture = replace(capture, warnings=("the audio dropped out as you played", *capture.warnings))
         self.audio, self.capture, self.done = audio, capture, True
