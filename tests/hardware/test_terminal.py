@@ -87,7 +87,7 @@ def test_keys(terminal, keys, gestures):
 
 def test_quitting_leaves_the_terminal_as_it_was(terminal):
     modes = termios.tcgetattr(terminal.program)
-    with pytest.raises(KeyboardInterrupt), TerminalPanel() as panel:
+    with pytest.raises(SystemExit, match="0"), TerminalPanel() as panel:
         terminal.type(b"q")
         panel.poll()
     assert termios.tcgetattr(terminal.program) == modes and "\x1b[?25h" in terminal.drawn()

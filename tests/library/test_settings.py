@@ -60,6 +60,7 @@ def test_the_manual_shows_the_defaults(read):
         TEXT.replace("\n", "\r\n").encode("utf-8-sig"),
         TEXT.upper().replace("SCARLETT 2I2", "Scarlett 2i2"),
         TEXT.replace('"', ""),
+        TEXT.replace(" 2i2", "\u00a02i2"),
         re.sub('"(.*)"', r"“\1”", TEXT).replace(" = ", "\u00a0=\t"),
         'buttons.up = "05"\ndisplay = {driver = "SH1106", address = 61, upside-down = true}\n'
         "audio.device = 'Scarlett 2i2'",

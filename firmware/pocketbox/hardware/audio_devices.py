@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pocketbox.errors import InputError
 
 ALSA_CARDS = Path("/proc/asound")
+NO_INTERFACE = "no USB audio interface was found"
 
 _ALSA_ADDRESS = re.compile(r" \(hw:(\d+),\d+\)$")
 _MOST_INPUTS = 8
@@ -71,7 +72,7 @@ def choose_route(
     else:
         sources = [d for d in sources if d.is_usb] or [d for d in sources if d.number == default_source]
     if not sources:
-        raise InputError("no audio input was found" if defaults else "no USB audio interface was found")
+        raise InputError("no audio input was found" if defaults else NO_INTERFACE)
     if output_name:
         sinks = _named(sinks, output_name, "output")
     routes = [Route(source, sink) for source in sources for sink in sinks]

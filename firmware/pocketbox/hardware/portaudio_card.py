@@ -93,7 +93,7 @@ class PortAudioCard:
         elif still_s > _HUNG_START_S:
             self._give_up("stalled", "the audio device does not answer")
         elif still_s > _SLOW_START_S and self._status.state == "starting":
-            self._status = CardStatus("absent", detail="no audio device has answered yet")
+            self._status = CardStatus("absent")
 
     def _give_up(self, state: str, detail: str) -> None:
         if self._child:

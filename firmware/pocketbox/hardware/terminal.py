@@ -83,8 +83,10 @@ class TerminalPanel:
         if not select.select([self._keyboard], [], [], 0)[0]:
             return []
         keys = [key.lower() if len(key) == 1 else key for key in _KEY.findall(os.read(self._keyboard, 4096))]
-        if not keys or b"q" in keys:  # nothing to read means that the terminal has gone
+        if not keys:  # the terminal has gone
             raise KeyboardInterrupt
+        if b"q" in keys:
+            raise SystemExit(0)
         return [Press(*_GESTURES[key], time.monotonic()) for key in keys if key in _GESTURES]
 
     def close(self) -> None:

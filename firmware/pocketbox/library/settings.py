@@ -164,7 +164,7 @@ def _checked(name: str, value: object) -> object:
             return word == "true"
         wanted = "true or false"
     elif isinstance(value, str):
-        return value.strip() or None
+        return re.sub(r"\s", " ", value).strip() or None
     else:
         wanted = "a name in quotes"
     raise InputError(f"{name} must be {wanted}, not '{one_line(str(value), 30)}'")

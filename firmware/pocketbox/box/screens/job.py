@@ -7,6 +7,8 @@ from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.screen import Screen
 from pocketbox.box.sound import MAX_VOLUME, NO_AUDIO, Job
+from pocketbox.hardware.audio import CardStatus
+from pocketbox.hardware.audio_devices import NO_INTERFACE
 
 J = TypeVar("J", bound=Job)
 
@@ -15,6 +17,13 @@ _NO_AUDIO_TEXT = {
     "absent": "Plug in the USB audio interface. The box will find it by itself.",
     "stalled": "The audio interface has stopped. Unplug it, and plug it in again.",
 }
+
+
+def _waiting_text(status: CardStatus) -> str:
+    """A wrong name in the settings, or a refused rate, is not cured by plugging the interface in."""
+    if status.state == "absent" and status.detail not in ("", NO_INTERFACE):
+        return f"Check the interface and the settings: {status.detail}"
+    return _NO_AUDIO_TEXT.get(status.state, "Getting ready…")
 
 
 class JobScreen(Screen, Generic[J]):
@@ -60,7 +69,7 @@ class JobScreen(Screen, Generic[J]):
         if self.job:
             self.draw_job(canvas, self.job)
             return
-        state = self.box.deck.status.state
-        widgets.heading(canvas, self.title if state == "running" else "No audio")
-        widgets.paragraph(canvas, _NO_AUDIO_TEXT.get(state, "Getting ready…"))
+        status = self.box.deck.status
+        widgets.heading(canvas, self.title if status.state == "running" else "No audio")
+        widgets.paragraph(canvas, _waiting_text(status))
         widgets.hints(canvas, "◀ Back")
