@@ -1,5 +1,6 @@
 #include "nmfd.h"
 
+#include <limits.h>
 #include <math.h>
 
 #include "buffers.h"
@@ -32,6 +33,7 @@ struct nmfd {
     float *ratio; /* magnitudes / model, with a template's length of zeros after the last frame */
     int *alive, *alive_offsets;
     float *alive_values, *factors, *numerator;
+    double *running_sums;
     double multiply_adds;
 };
 
@@ -60,11 +62,18 @@ static void make_bank(nmfd *self, bank *made, nmfd_bank rules)
     TAKE(&self->memory, made->row_gains, cells + 1);
 }
 
+/* Offsets are ints, so no array may be too long for one. */
+static bool is_valid(nmfd_bank rules, int bands, int max_frames)
+{
+    double most_floats = (rules.components + 1.0) * ((double)max_frames + rules.lags + TILE_FRAMES) * bands;
+    return rules.components >= 0 && rules.lags > 0 && rules.smoothing_frames >= 0 && most_floats < INT_MAX;
+}
+
 nmfd *nmfd_new(const kernels *path, int bands, int max_frames, const nmfd_bank *banks)
 {
     bool valid = path && bands > 0 && bands % KERNEL_WIDTH == 0 && max_frames > 0;
     for (int b = 0; b < NMFD_BANKS; b++)
-        valid = valid && banks[b].components >= 0 && banks[b].lags > 0 && banks[b].smoothing_frames >= 0;
+        valid = valid && is_valid(banks[b], bands, max_frames);
     nmfd *self = valid ? calloc(1, sizeof *self) : NULL;
     if (!self)
         return NULL;
@@ -78,6 +87,7 @@ nmfd *nmfd_new(const kernels *path, int bands, int max_frames, const nmfd_bank *
     TAKE(&self->memory, self->alive_offsets, max_frames + 1);
     TAKE(&self->memory, self->alive_values, max_frames);
     TAKE(&self->memory, self->factors, max_frames);
+    TAKE(&self->memory, self->running_sums, max_frames + 1);
     TAKE(&self->memory, self->numerator, longest_lags(self) * bands);
     if (self->memory.failed) {
         nmfd_free(self);
@@ -195,18 +205,26 @@ static void find_ratio(nmfd *self)
     self->path->divide(self->ratio, self->magnitudes, self->ratio, self->frames * self->bands);
 }
 
+static float mean_between(const double *running_sums, int first, int end)
+{
+    return (float)(running_sums[end] - running_sums[first]) / (float)(end - first);
+}
+
 /* Replaces each factor with the mean of those within `reach` places of it in the list. */
 static void smooth_factors(nmfd *self, int count, int reach)
 {
-    COPY(self->alive_values, self->factors, count);
-    double sum = 0;
-    for (int i = 0, low = 0, high = 0; i < count; i++) {
-        for (; high < count && high <= i + reach; high++)
-            sum += (double)self->alive_values[high];
-        for (; low < i - reach; low++)
-            sum -= (double)self->alive_values[low];
-        self->factors[i] = sum > 0 ? (float)sum / (float)(high - low) : 0;
-    }
+    double *sums = self->running_sums;
+    float *factors = self->factors;
+    for (int i = 0; i < count; i++)
+        sums[i + 1] = sums[i] + (double)factors[i];
+    /* The middle has a loop of its own, which the compiler vectorises. */
+    const int head = smaller(reach, count), tail = larger(head, count - reach);
+    for (int i = 0; i < head; i++)
+        factors[i] = mean_between(sums, 0, smaller(count, i + head + 1));
+    for (int i = head; i < tail; i++)
+        factors[i] = mean_between(sums, i - reach, i + reach + 1);
+    for (int i = tail; i < count; i++)
+        factors[i] = mean_between(sums, i - reach, count);
 }
 
 static void update_component(nmfd *self, bank *part, int k)
@@ -218,8 +236,12 @@ static void update_component(nmfd *self, bank *part, int k)
     self->path->dots(factors, part->templates + k * part->stride, self->ratio, self->alive_offsets, count,
                      part->span);
     self->multiply_adds += (double)count * part->span;
-    for (int i = 0; i < count; i++)
-        factors[i] /= totals[smaller(lags, frames - self->alive[i]) - 1];
+    int whole = count; /* those whose template ends by the last frame */
+    for (; whole && self->alive[whole - 1] + lags > frames; whole--)
+        factors[whole - 1] /= totals[frames - self->alive[whole - 1] - 1];
+    const float total = totals[lags - 1];
+    for (int i = 0; i < whole; i++)
+        factors[i] /= total;
     if (part->rules.smoothing_frames)
         smooth_factors(self, count, part->rules.smoothing_frames);
     if (part->rules.hurried)

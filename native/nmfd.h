@@ -3,7 +3,7 @@
    model[t, b] = NMFD_FLOOR + sum over banks, k and lag of templates[k, lag, b] * activations[k, t - lag]
 
    A bank is a set of templates of one length that follow the same rules: the drums are one bank, and the
-   room's one-frame spectra another. docs/listening.md gives the updates. */
+   room's one-frame spectra another. docs/kernel.md gives the updates. */
 #ifndef POCKETBOX_NMFD_H
 #define POCKETBOX_NMFD_H
 
@@ -21,7 +21,7 @@ typedef struct nmfd nmfd;
 typedef struct {
     int components;
     int lags;
-    /* Each update of an activation is averaged over this many frames on either side. */
+    /* Each update of an activation is averaged with this many living ones on either side. */
     int smoothing_frames;
     /* An activation that falls below this share of its starting value is zero, and costs nothing more. */
     float dies_below;
@@ -29,7 +29,8 @@ typedef struct {
     bool hurried;
 } nmfd_bank;
 
-/* NULL if a size is not positive, bands is not a multiple of 8, or memory is short. A bank may be empty. */
+/* NULL if a size is not positive or is vast, bands is not a multiple of 8, or memory is short.
+   A bank may be empty. */
 nmfd *nmfd_new(const struct kernels *path, int bands, int max_frames, const nmfd_bank *banks);
 void nmfd_free(nmfd *self);
 
