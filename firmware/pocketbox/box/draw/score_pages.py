@@ -93,10 +93,10 @@ def _along_bar(score: Score, drum: str, meter: Meter, canvas: Canvas) -> None:
     canvas.text(0, BODY_TOP + 1, "late")
     canvas.text(0, _CHART_MIDDLE - 3, "due")
     canvas.text(0, BODY_BOTTOM - 9, "early")
-    canvas.dots(_CHART_LEFT - 2, _CHART_MIDDLE, width + 2, 1)
+    canvas.dots(_CHART_LEFT - 2, _CHART_MIDDLE, width + 2, 1, step=3)
     for side in (-1, 1):
         y = _CHART_MIDDLE + side * round(score.window_ms * per_ms)
-        canvas.dots(_CHART_LEFT, y, width, 1, step=5)
+        canvas.dots(_CHART_LEFT, y, width, 1, step=6)
     for count in range(0, meter.count, 1 + meter.count // 17):
         canvas.fill(_CHART_LEFT + round(width * count / meter.count), BODY_TOP - 1, 1, 3)
     for note in notes:
