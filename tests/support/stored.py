@@ -1,9 +1,14 @@
 """Small kits and takes for the storage tests."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from pocketbox.drums import Hit
+from pocketbox.coach.score import score_take
+from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.library.exercises import load_exercise
 from pocketbox.library.take import Result, Setup
+from support.players import play
 
 
 def noise_24_bit(frames=4801, seed=0):
@@ -26,6 +31,37 @@ def add_take(store, accuracy=80.0, **choices):
         for block in np.array_split(noise_24_bit(), 3):
             recording.append(block)
         return recording.finish(None if accuracy is None else result(accuracy))
+
+
+def add_played(store, *, name=None, exercise="rock", marks=(), audio_s=0.1, setup=None, **playing):
+    """A take with a real score. `playing` goes to the simulated drummer, and `setup` holds its choices."""
+    exercise = load_exercise(exercise)
+    exercise = replace(exercise, name=name or exercise.name)
+    hits, repeats = play(exercise, **playing), playing.get("repeats", 4)
+    chosen = replace(setup_for(store, **setup or {}), exercise=exercise.to_json(), repeats=repeats, start_s=1)
+    drums = {note.drum for note in exercise.notes}
+    score = score_take(hits, exercise, kit_drums=drums, start_s=1, repeats=repeats, level=chosen.level)
+    with store.takes.start(chosen, marks=marks) as recording:
+        recording.append(noise_24_bit(round(audio_s * RATE_HZ) + 1, playing.get("seed", 0)))
+        return recording.finish(Result(tuple(hits), score.to_json()))
+
+
+def add_other_mode(store):
+    """A mode that this version knows nothing of: no exercise, a score of its own, and notes with lengths."""
+    hits = (Hit("bass", 0.5, -20, 0.4), Hit("bass", 1.0, -26, 0.25), Hit("kick", 1.0, -9))
+    with store.takes.start(replace(setup_for(store), exercise=None, mode="sound_check")) as recording:
+        recording.append(noise_24_bit(seed=99))
+        return recording.finish(Result(hits, {"bpm": 121.5, "steadiness_ms": 4.25, "tempo": [[0, 121]]}))
+
+
+def files_in(folder):
+    """By path, what tells whether a file was written again."""
+    stats = {path: path.stat() for path in folder.rglob("*") if path.is_file()}
+    return {str(path.relative_to(folder)): (s.st_ino, s.st_mtime_ns) for path, s in stats.items()}
+
+
+def contents_of(folder):
+    return {name: (folder / name).read_bytes() for name in files_in(folder)}
 
 
 def audio_of(store, number):

@@ -7,7 +7,9 @@ from pocketbox.library.store import Store
 
 TEMPOS_BPM = range(SLOWEST_BPM, FASTEST_BPM + 1)
 FIRST_EXERCISE = "first-beat"
-_KEY = "choices"
+PERSONAL = ("exercise", "bpm", "bars", "first_bar", "level")
+"""The choices that each player has for themselves."""
+_KEY, _PERSONAL_KEY = "choices", "choices by player"
 
 
 @dataclass
@@ -15,6 +17,7 @@ class Choices:
     """These names are stored: add to them, and never rename one."""
 
     welcomed: bool = False
+    player: str | None = None
     kit: str = ""
     exercise: str = FIRST_EXERCISE
     bpm: int | None = None
@@ -36,10 +39,21 @@ class Choices:
 class ChoiceKeeper:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._stored = store.recall(_KEY) or {}
+        self.choices = Choices()
+        self.load()
+
+    def load(self) -> None:
+        self._stored = self._store.recall(_KEY) or {}
         known = {field.name for field in fields(Choices)}
-        self.choices = Choices(**{key: value for key, value in self._stored.items() if key in known})
+        vars(self.choices).update({key: value for key, value in self._stored.items() if key in known})
         self._saved = replace(self.choices)
+
+    def switch_player(self, name: str | None) -> None:
+        """A new player starts from the choices as they are."""
+        choices, personal = self.choices, self._store.recall(_PERSONAL_KEY) or {}
+        personal[choices.player or ""] = {key: getattr(choices, key) for key in PERSONAL}
+        self._store.remember(_PERSONAL_KEY, personal)
+        vars(choices).update(personal.get(name or "", {}), player=name)
 
     def save(self) -> None:
         """Writes only after a change, and tries each change once. A newer version's keys are left in."""

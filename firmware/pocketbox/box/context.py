@@ -11,6 +11,7 @@ from pocketbox.box.screen import Screen
 from pocketbox.box.sound import Deck
 from pocketbox.errors import InputError
 from pocketbox.hardware.audio import AudioCard
+from pocketbox.hardware.stick import SimulatedStick, Stick
 from pocketbox.library.kits import StoredKit
 from pocketbox.library.store import Store
 
@@ -24,7 +25,18 @@ def describe(error: InputError | OSError) -> str:
 
 
 class Box:
-    def __init__(self, folder: Path, card: AudioCard, now_s: Callable[[], float]) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        card: AudioCard,
+        now_s: Callable[[], float],
+        stick: Stick | None = None,
+        *,
+        is_simulated: bool = False,
+    ) -> None:
+        self.stick = stick or SimulatedStick()
+        self.is_simulated = is_simulated
+        """Its time is not real, so work in other threads must keep in step with the loop."""
         self.folder = folder
         self.now_s = now_s
         self.pressed_s = now_s()
@@ -81,6 +93,13 @@ class Box:
             self._keeper.save()
         except (InputError, OSError) as error:
             self.notify("Choices not saved", describe(error))
+
+    def reload_choices(self) -> None:
+        self._keeper.load()
+        self.deck.volume, self.deck.channel = self.choices.volume, self.choices.channel
+
+    def choose_player(self, name: str | None) -> None:
+        self._keeper.switch_player(name)
 
     def kit(self) -> StoredKit | None:
         """The chosen kit, or else the first."""

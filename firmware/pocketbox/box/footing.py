@@ -3,32 +3,23 @@
 from collections.abc import Collection
 
 from pocketbox.box.draw.widgets import sentence
-from pocketbox.box.sound import TWO_CLOCKS, XRUN
 from pocketbox.coach.score import Score
 from pocketbox.drums import LABELS
-from pocketbox.library.take import CLIPPED, INTERRUPTED, UNCALIBRATED, Latency, Take
+from pocketbox.library.take import MARKS, Latency, Take
 
-# The gravest first.
-_MARKS = {
-    XRUN: ("dropout", "Audio dropped out, so times may have shifted."),
-    UNCALIBRATED: ("uncalibrated", "No latency is known: spread and gaps hold, but not early and late."),
-    CLIPPED: ("clipped", "The input clipped, so hits may be misheard. Turn the gain down."),
-    TWO_CLOCKS: ("two clocks", "Input and output are two devices, which drift apart."),
-    INTERRUPTED: ("cut short", "Stopped early: only the bars played are scored."),
-}
 _SOURCES = {"stored": "stored", "cable": "measured by cable", "count-in": "measured in the count-in"}
 
 
 def short_footing(marks: Collection[str], latency: Latency | None) -> str:
     """The gravest mark, with a plus if there are others. With no mark, where the latency came from."""
-    words = [word for mark, (word, _) in _MARKS.items() if mark in marks]
+    words = [word for mark, (word, _) in MARKS.items() if mark in marks]
     if words:
         return words[0] + "+" * (len(words) > 1)
     return "stored latency" if latency and latency.source == "stored" else "latency ✓"
 
 
 def remarks(take: Take, score: Score) -> list[str]:
-    lines = [text for mark, (_, text) in _MARKS.items() if mark in take.marks]
+    lines = [text for mark, (_, text) in MARKS.items() if mark in take.marks]
     if latency := take.setup.latency:
         lines.append(f"Latency {latency.ms:.1f} ms, {_SOURCES.get(latency.source, latency.source)}")
     lines += [sentence(f"{LABELS[drum]} played on the {LABELS[kin]}.") for drum, kin in score.folded.items()]

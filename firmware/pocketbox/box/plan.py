@@ -1,12 +1,15 @@
 """The drummer's choices, turned into what the next take will be."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from pocketbox.box.choices import FIRST_EXERCISE, TEMPOS_BPM, Choices
-from pocketbox.box.context import Box
 from pocketbox.coach.exercise import Exercise
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
+
+if TYPE_CHECKING:
+    from pocketbox.box.context import Box
 
 _MOST_REPEATED_BARS = 256
 
@@ -29,7 +32,7 @@ class Plan:
         return Plan(self.exercise.pick_bars(1, bars), self.bpm, 1, self.level)
 
 
-def chosen_exercise(box: Box) -> Exercise:
+def chosen_exercise(box: "Box") -> Exercise:
     """If its file has gone or cannot be read, the choice goes back to the first exercise."""
     try:
         return load_exercise(box.choices.exercise, box.folder / "exercises")

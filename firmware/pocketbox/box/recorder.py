@@ -26,6 +26,7 @@ class Recorder:
     def __init__(self, box: Box, plan: Plan, kit: StoredKit, learned: Kit) -> None:
         make_schedule(plan.exercise, kit.captures, plan.bpm)  # refuses a kit that can play none of it
         self._takes, self._plan, self._kit = box.store.takes, plan, kit
+        self._player = box.choices.player
         self.job = PracticeTake(
             plan.exercise,
             plan.bpm,
@@ -79,5 +80,6 @@ class Recorder:
             repeats=plan.repeats,
             level=plan.level,
             latency=self.job.latency,
+            player=self._player,
             details=self.job.details,
         )

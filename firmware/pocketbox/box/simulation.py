@@ -8,11 +8,13 @@ from PIL import Image
 
 from pocketbox.box.context import Box
 from pocketbox.box.screens.menu import Menu
+from pocketbox.box.screens.stick import Reading, StickWatch
 from pocketbox.box.sound import Calibration
 from pocketbox.box.supervisor import Supervisor
 from pocketbox.hardware.buttons import SimulatedButtons
 from pocketbox.hardware.display import SimulatedDisplay
 from pocketbox.hardware.simulated_card import SimulatedCard
+from pocketbox.hardware.stick import SimulatedStick
 from pocketbox.library.settings import DisplaySettings
 
 PRESS_S, HOLD_S = 0.2, 1.0
@@ -27,12 +29,12 @@ class SimulatedRig:
         self._now_s = 0.0
         self.leak = 0.0
         """The gain from the headphones to the microphone while they are worn."""
-        self.stick: Path | None = None
-        """The folder that stands for the USB stick that is plugged in."""
+        self.stick = SimulatedStick()
         self.buttons, self.display = SimulatedButtons(self.now_s), SimulatedDisplay()
         self.card = SimulatedCard(self.now_s)
-        self.box = Box(folder, self.card, self.now_s)
+        self.box = Box(folder, self.card, self.now_s, self.stick, is_simulated=True)
         self.supervisor = Supervisor(self.box, self.display, self.buttons, blank_after_s)
+        self.supervisor.services.append(StickWatch(self.box).poll)
         self.supervisor.tick()
 
     def now_s(self) -> float:
@@ -63,6 +65,12 @@ class SimulatedRig:
         self.buttons.hold(button, HOLD_S)
         self.supervisor.tick()
         self.wait(HOLD_S + PRESS_S)
+
+    def plug_stick(self, folder: Path | None) -> None:
+        """None pulls it. Returns once the box has read the stick, unless the box is busy."""
+        self.stick.plugged = folder
+        self.supervisor.tick()
+        self.wait_until(lambda: not isinstance(self.box.top, Reading), most_s=3600)
 
     def choose(self, *labels: str) -> None:
         """Walk through menus by their labels, with the presses that a drummer would make."""

@@ -6,10 +6,13 @@ import shutil
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pocketbox.cli.output import Commands, print_json, print_table, printable, warn
+from pocketbox.cli.output import Commands, Progress, print_json, print_table, printable, warn
+from pocketbox.cli.wiring import open_store
 from pocketbox.drums import LABELS
+from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
     from pocketbox.coach.exercise import Exercise, Meter, Note
@@ -27,7 +30,7 @@ def bar_range(text: str) -> tuple[int, int]:
 
 
 def add_commands(commands: Commands) -> None:
-    exercise = commands.add_parser("exercise", help="list the exercises, or show one")
+    exercise = commands.add_parser("exercise", help="list, show, import or remove exercises")
     actions = exercise.add_subparsers(dest="action", metavar="ACTION", required=True)
 
     show = actions.add_parser("show", help="show how an exercise is read")
@@ -38,7 +41,15 @@ def add_commands(commands: Commands) -> None:
     listing = actions.add_parser("list", help="list the built-in and imported exercises")
     listing.set_defaults(run=_list)
 
-    for parser in (show, listing):
+    adding = actions.add_parser("import", help="copy exercises into the box, as from a USB stick")
+    adding.add_argument("source", type=Path, metavar="FILE_OR_DIR", help="a MIDI or text file, or a folder")
+    adding.set_defaults(run=_import)
+
+    removing = actions.add_parser("remove", help="remove an imported exercise; its takes are kept")
+    removing.add_argument("name", metavar="NAME", help="its file's name, with or without the suffix")
+    removing.set_defaults(run=_remove)
+
+    for parser in (show, listing, adding):
         parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
@@ -83,6 +94,41 @@ def _list(args: argparse.Namespace) -> None:
     print_table(("exercise", "difficulty", "bpm", "meter", "bars"), cells, "<<>>>")
     for error in errors:
         warn(error)
+
+
+def _import(args: argparse.Namespace) -> None:
+    from pocketbox.library.exercise_import import import_exercises
+
+    if not args.source.exists():
+        raise InputError(f"{args.source}: no such file or folder")
+    with Progress("Reading exercises") as progress:
+        imported = import_exercises(args.source, open_store().home, progress.show)
+    if imported.refused and args.source.is_file():
+        raise InputError(imported.refused[0])
+    if args.json:
+        print_json(vars(imported))
+    else:
+        for verb, names in (("Added", imported.added), ("Updated", imported.updated)):
+            for name in names:
+                print(f"{verb} {printable(name)}")
+        if not imported.added + imported.updated:
+            print("Nothing was new." if imported.known else "No exercises were found.")
+    for refusal in imported.refused:
+        warn(refusal)
+
+
+def _remove(args: argparse.Namespace) -> None:
+    from pocketbox.library.exercise_import import imported_files, remove_exercise
+    from pocketbox.library.home import data_folder
+
+    wanted = args.name.casefold()
+    found = [p for p in imported_files(data_folder()) if wanted in (p.name.casefold(), p.stem.casefold())]
+    if not found:
+        raise InputError(f"no imported exercise is called '{args.name}'; see `pocketbox exercise list`")
+    if found[1:]:
+        raise InputError(f"'{args.name}' could be {' or '.join(path.name for path in found)}; name one")
+    remove_exercise(found[0])
+    print(f"Removed {printable(found[0].name)}")
 
 
 def _describe(exercise: "Exercise", width: int) -> Iterator[str]:

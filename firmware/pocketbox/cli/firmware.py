@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from pocketbox.box.context import Box
     from pocketbox.hardware.buttons import Buttons
     from pocketbox.hardware.display import Display
+    from pocketbox.hardware.stick import Stick
     from pocketbox.library.settings import Settings
 
 _MOST_PROBLEMS_SHOWN = 3
@@ -72,22 +73,32 @@ def catching_stop_signals() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-def supervise(display: "Display", buttons: "Buttons", settings: "Settings", *, usb_only: bool) -> None:
+def supervise(
+    display: "Display",
+    buttons: "Buttons",
+    settings: "Settings",
+    *,
+    usb_only: bool,
+    stick: "Stick | None" = None,
+) -> None:
     """Runs until a signal says to stop. Show the splash first: these imports are the slow ones."""
     with catching_stop_signals() as signals:
         from pocketbox.box.context import Box
+        from pocketbox.box.screens.stick import StickWatch
         from pocketbox.box.supervisor import Supervisor
         from pocketbox.hardware.portaudio_card import PortAudioCard
+        from pocketbox.hardware.stick import MountedStick
         from pocketbox.library.home import data_folder
 
         card = PortAudioCard(settings.audio.device, settings.audio.output_device, usb_only=usb_only)
         try:
-            box = Box(data_folder(), card, time.monotonic)
+            box = Box(data_folder(), card, time.monotonic, stick or MountedStick())
         except BaseException:
             card.close()
             raise
         report_problems(box, settings)
         with closing(Supervisor(box, display, buttons, settings.display.blank_after_s)) as supervisor:
+            supervisor.services.append(StickWatch(box).poll)
             supervisor.run(time.sleep, until=lambda: bool(signals))
     if signal.SIGINT in signals:
         raise KeyboardInterrupt

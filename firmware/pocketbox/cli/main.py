@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from pocketbox import __version__
-from pocketbox.cli import analyze, demo, exercise, kit, run, sim, takes, transcribe
+from pocketbox.cli import analyze, demo, exercise, kit, run, sim, stick, storage, takes, transcribe
 from pocketbox.cli.output import printable
 from pocketbox.errors import InputError
 
@@ -31,7 +31,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pocketbox {__version__}")
     parser.set_defaults(run=lambda _args: parser.print_help())
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (demo, run, sim, kit, exercise, transcribe, analyze, takes):
+    for module in (demo, run, sim, kit, exercise, transcribe, analyze, takes, stick, storage):
         module.add_commands(commands)
     return parser
 

@@ -24,6 +24,9 @@ def add_commands(commands: Commands) -> None:
     add = parser.add_argument
     add("--script", type=Path, metavar="FILE", help="run these steps on simulated audio and time, then exit")
     add("--screens", type=Path, metavar="DIR", help="where the script's shots go (default: here)")
+    add(
+        "--stick", type=Path, metavar="DIR", help="with no script, a USB stick is in while this folder exists"
+    )
     add("--json", action="store_true", help="after a script, print one JSON object")
     add_settings_flag(parser)
     parser.set_defaults(run=_sim)
@@ -31,23 +34,26 @@ def add_commands(commands: Commands) -> None:
 
 def _sim(args: argparse.Namespace) -> None:
     settings = load_settings(args.settings)
+    if args.script and args.stick:
+        raise InputError("--stick cannot go with --script; use the script's `stick DIR` step")
     if args.script:
         _run_script(args.script, args.screens or Path(), settings, args.json)
     elif args.screens or args.json:
         raise InputError(f"{'--screens' if args.screens else '--json'} needs a --script")
     else:
-        _run_in_terminal(settings)
+        _run_in_terminal(settings, args.stick)
 
 
-def _run_in_terminal(settings: "Settings") -> None:
+def _run_in_terminal(settings: "Settings", stick: Path | None) -> None:
     from pocketbox.box.splash import splash
+    from pocketbox.hardware.stick import SimulatedStick
     from pocketbox.hardware.terminal import TerminalPanel
 
     held_back = io.StringIO()  # the log would write over the panel
     try:
         with TerminalPanel() as panel, logging_to(logging.StreamHandler(held_back)):
             panel.show(splash())
-            supervise(panel, panel, settings, usb_only=False)
+            supervise(panel, panel, settings, usb_only=False, stick=SimulatedStick(stick))
     finally:
         sys.stderr.write(held_back.getvalue())
 
@@ -97,4 +103,4 @@ def _take_step(rig: "SimulatedRig", step: "Step", screens: Path) -> None:
     elif step.verb == "shot":
         rig.shot().save(_shot_path(screens, step))
     else:
-        rig.stick = None if step.value == "none" else Path(step.value)
+        rig.plug_stick(None if step.value == "none" else Path(step.value))

@@ -1,30 +1,41 @@
-"""`pocketbox takes`: list the stored takes."""
+"""`pocketbox takes`: list the stored takes, and the progress that they show."""
 
 import argparse
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from pocketbox.cli.output import Commands, print_json, print_table
+from pocketbox.cli.output import Commands, Progress, print_json, print_table, warn
 from pocketbox.cli.wiring import open_store
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
+    from pocketbox.library.store import Store
     from pocketbox.library.take import Summary
 
 _RIGHT_ALIGNED = ("take", "bpm", "accuracy")
+_INNER_FIELDS = ("exercise_key", "audio_crc32", "revision")
+_MOST_SERIES = 20
 
 
 def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("takes", help="list the stored takes, oldest first")
+    parser = commands.add_parser("takes", help="list the stored takes, oldest first, and the progress")
     parser.add_argument("--player", metavar="NAME", help="only this player's takes")
+    parser.add_argument("--exercise", metavar="NAME", help="only takes of the exercise with this name")
+    parser.add_argument("--bpm", type=float, metavar="N", help="only takes at this tempo")
+    parser.add_argument("--score", type=int, metavar="TAKE", help="first score this take, which has no score")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.set_defaults(run=_takes)
 
 
 def _takes(args: argparse.Namespace) -> None:
+    from pocketbox.cli.progress_view import progress_json, progress_lines
     from pocketbox.library.records import name_key
+    from pocketbox.library.series import all_series
 
     store = open_store()
+    if args.score is not None:
+        _score(store, args.score)
     takes = store.takes.history()
     if args.player is not None:
         wanted = name_key(args.player)
@@ -32,18 +43,53 @@ def _takes(args: argparse.Namespace) -> None:
         if not takes and wanted not in map(name_key, players := store.players()):
             hint = f"; the players are: {', '.join(players)}" if players else ""
             raise InputError(f"no player is called '{args.player}'{hint}")
+    is_empty = not takes
+    if args.exercise is not None:
+        names = _exercise_names(args.exercise, store)
+        takes = [take for take in takes if take.exercise and name_key(take.exercise) in names]
+    if args.bpm is not None:
+        takes = [take for take in takes if take.bpm and abs(take.bpm - args.bpm) < 0.5]
+    ranked = [series for series in all_series(takes) if series.best]
+    shown = [(series, series.changes(store.takes.get, warn)) for series in ranked[:_MOST_SERIES]]
     if args.json:
-        print_json({"takes": [_as_json(take) for take in takes]})
+        print_json(
+            {"takes": [_as_json(t) for t in takes], "progress": [progress_json(*each) for each in shown]}
+        )
     elif takes:
         _print_takes(takes)
+        for series, changes in reversed(shown):
+            if len(series.takes) > 1:
+                print("", *progress_lines(series, changes), sep="\n")
+        if more := len(ranked) - len(shown):
+            print(f"\nFor the progress of {more} played earlier, choose with --exercise, --bpm or --player.")
+        if unscored := [take.id for take in takes if take.awaits_score]:
+            print(f"\nTake {unscored[-1]} has no score yet. Try `pocketbox takes --score {unscored[-1]}`.")
     else:
-        print("No takes yet. Score one with `pocketbox analyze`.")
+        print("No takes yet. Score one with `pocketbox analyze`." if is_empty else "No take matches.")
+
+
+def _exercise_names(exercise: str, store: "Store") -> set[str]:
+    """The name as typed, and that of the exercise which `analyze` would read for it."""
+    from pocketbox.library.exercises import load_exercise
+    from pocketbox.library.records import name_key
+
+    names = {name_key(exercise)}
+    with suppress(InputError):
+        names.add(name_key(load_exercise(exercise, store.home / "exercises").name))
+    return names
+
+
+def _score(store: "Store", number: int) -> None:
+    from pocketbox.box.rescoring import score_again
+
+    store.takes.history()  # mends a take that a cut left open
+    with Progress(f"Scoring take {number}") as progress:
+        score_again(store, number, progress.show)
 
 
 def _as_json(take: "Summary") -> dict[str, object]:
     fields = take._asdict() | {"duration_s": round(take.duration_s, 3)}
-    del fields["exercise_key"]
-    return fields
+    return {key: value for key, value in fields.items() if key not in _INNER_FIELDS}
 
 
 def _print_takes(takes: Sequence["Summary"]) -> None:
@@ -56,9 +102,9 @@ def _print_takes(takes: Sequence["Summary"]) -> None:
 def _cells(take: "Summary") -> dict[str, str]:
     return {
         "take": str(take.id),
-        "date": (take.date or "")[:16].replace("T", " "),
+        "date": take.shown_date,
         "player": take.player or "",
-        "exercise": take.exercise or "",
+        "exercise": take.title,
         "bpm": f"{take.bpm:.4g}" if take.bpm else "",
         "kit": take.kit,
         "level": take.level,

@@ -1,9 +1,10 @@
 """File operations that a power cut leaves either done or not done."""
 
+import errno
 import fcntl
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _SCRATCH_NAME = ".writing"
@@ -18,19 +19,26 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Replace a file in one step, and return once it is on the card.
+    make_folder(path.parent)
+    write_pieces(path, [content])
+
+
+def write_pieces(path: Path, pieces: Iterable[bytes]) -> None:
+    """Replace a file in one step, and return once it is on the card. If `pieces` raises, nothing changes.
 
     The caller holds the lock: a folder has one scratch name, so that cuts cannot pile up leftovers.
     """
-    make_folder(path.parent)
     scratch = path.with_name(_SCRATCH_NAME)
     try:
-        with blamed_on(path), _opened(scratch, os.O_WRONLY | os.O_CREAT | os.O_TRUNC) as descriptor:
-            write_all(descriptor, content)
-            os.fsync(descriptor)
+        flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_NOFOLLOW
+        with blamed_on(path), _opened(scratch, flags) as descriptor:
+            for piece in pieces:
+                write_all(descriptor, piece)
+                os.fsync(descriptor)  # piece by piece, so that progress is true and no one wait is long
         scratch.replace(path)
     except BaseException:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink(missing_ok=True)
         raise
     sync_folder(path.parent)
 
@@ -50,7 +58,11 @@ def make_folder(folder: Path) -> None:
 
 def sync_folder(folder: Path) -> None:
     with _opened(folder, os.O_RDONLY) as descriptor:
-        os.fsync(descriptor)
+        try:
+            os.fsync(descriptor)
+        except OSError as error:
+            if error.errno != errno.EINVAL:  # some file systems cannot flush a folder
+                raise
 
 
 def write_all(descriptor: int, content: bytes) -> None:

@@ -59,12 +59,16 @@ def read_exercise(path: Path) -> Exercise:
     return parse_exercise_text(read_text(path), name, str(path))
 
 
-def list_exercises(folder: Path | None = None) -> list[Listed]:
-    """The built-in exercises from easy to hard, then those in `folder` by name."""
+def list_exercises(folder: Path | None = None, *, read_midi: bool = True) -> list[Listed]:
+    """The built-in exercises from easy to hard, then those in `folder` by name.
+
+    Whole songs are slow to read. Without `read_midi`, a MIDI file has neither an exercise nor an error.
+    """
     listed = []
     for key, path in _files(folder).items():
         try:
-            listed.append(Listed(key, path.parent == BUILT_IN, read_exercise(path)))
+            is_read = read_midi or path.suffix.lower() not in MIDI_SUFFIXES
+            listed.append(Listed(key, path.parent == BUILT_IN, read_exercise(path) if is_read else None))
         except InputError as error:
             listed.append(Listed(key, path.parent == BUILT_IN, None, str(error)))
     return sorted(listed, key=_menu_place)

@@ -28,9 +28,12 @@ class NewerFormatError(InputError):
 
 
 def write_record(path: Path, data: Json) -> None:
+    write_whole(path, encode_record(data))
+
+
+def encode_record(data: Json) -> bytes:
     text = json.dumps(data, separators=(",", ":"), allow_nan=False)
-    record = f'{{"format":{FORMAT},"crc32":{zlib.crc32(text.encode())},"data":{text}}}\n'
-    write_whole(path, record.encode())
+    return f'{{"format":{FORMAT},"crc32":{zlib.crc32(text.encode())},"data":{text}}}\n'.encode()
 
 
 def read_record(path: Path) -> Json | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pocketbox.drums import RATE_HZ
+from pocketbox.library.series import personal_bests
 from pocketbox.library.stored_audio import SAMPLE_BYTES
 from pocketbox.library.take import Summary
 
@@ -22,13 +23,7 @@ class AudioRule:
 
     def droppable(self, history: Sequence[Summary]) -> list[int]:
         """Oldest first. A personal best keeps its audio, and so does a take that has no score to leave."""
-        bests: dict[tuple[object, ...], tuple[float, int]] = {}
-        for take in history:
-            if take.accuracy is not None:
-                contest = (take.player, take.mode, take.exercise_key, take.bpm, take.level)
-                if contest not in bests or take.accuracy > bests[contest][0]:
-                    bests[contest] = (take.accuracy, take.id)
-        spared = {number for _, number in bests.values()}
+        spared = personal_bests(history)
         older = history[: max(0, len(history) - self.keep_latest)]
         return [
             take.id

@@ -29,8 +29,8 @@ class Store:
         if home.exists() and not home.is_dir():
             raise InputError(f"{home}: is a file, so it cannot be the data folder")
         make_folder(home)
-        self._home = home
-        self._report = report
+        self.home = home
+        self.report = report
         self._players = NamedRecords(home / "players", report)
         self._values = NamedRecords(home / "values", report)
         self.box_id = self._identify()
@@ -39,13 +39,13 @@ class Store:
         self.takes = Takes(home, report)
 
     def _identify(self) -> str:
-        path = self._home / "box.json"
-        with locked(self._home):
+        path = self.home / "box.json"
+        with locked(self.home):
             try:
                 if record := read_record(path):
                     return str(record["box_id"])
             except DamagedError as error:
-                self._report(f"{error}; the box gets a new id")
+                self.report(f"{error}; the box gets a new id")
             box_id = uuid.uuid4().hex[:12]
             write_record(path, {"box_id": box_id})
         return box_id
@@ -56,7 +56,7 @@ class Store:
     def add_player(self, name: str) -> str:
         """Returns the name as it was first spelled, so that "sam" and "Sam" share one history."""
         name = clean_name(name, "player")
-        with locked(self._home):
+        with locked(self.home):
             if record := self._players.get_unless_damaged(name):
                 return str(record["name"])
             self._players.put(name, {})
@@ -69,7 +69,7 @@ class Store:
 
     def remember(self, key: str, value: object) -> None:
         """Keep anything that JSON can hold, such as the last choices or a device's latency."""
-        with locked(self._home):
+        with locked(self.home):
             record = self._values.get_unless_damaged(key)
             if record is None or record["value"] != value:  # spare the card
                 self._values.put(key, {"value": value})
@@ -82,21 +82,25 @@ class Store:
     def choose_audio_rule(self, rule: AudioRule | None) -> None:
         self.remember(_AUDIO_RULE_KEY, asdict(rule) if rule else None)
 
+    def room_s(self) -> float:
+        """How much more audio fits."""
+        return room_s(self.home)
+
     def make_room(self, duration_s: float, floating: bool = False) -> str | None:
         """Call before a take. Applies the user's rule, and refuses if the take still cannot fit.
 
         Returns the warning to show if the card is nearly full.
         """
         wanted_s = duration_s + NEARLY_FULL_S
-        if room_s(self._home, floating) < wanted_s and (rule := self.audio_rule()):
+        if room_s(self.home, floating) < wanted_s and (rule := self.audio_rule()):
             for number in rule.droppable(self.takes.history()):
                 self.takes.drop_audio(number)
-                if room_s(self._home, floating) >= wanted_s:
+                if room_s(self.home, floating) >= wanted_s:
                     break
-        left_s = room_s(self._home, floating)
+        left_s = room_s(self.home, floating)
         if left_s < duration_s:
             raise InputError(
-                f"{self._home}: the disk is full: it has room for {left_s:.0f} s of audio, "
+                f"{self.home}: the disk is full: it has room for {left_s:.0f} s of audio, "
                 f"and this take needs {duration_s:.0f} s"
             )
         if left_s < wanted_s:

@@ -27,6 +27,7 @@ MOST_FRAMES = 6 * 3600 * RATE_HZ
 _FULL_SCALE = 2**23
 _UNKNOWN_SIZE = 0xFFFF_FFFF
 _BLOCK_FRAMES = 32_768
+_PIECE_FRAMES = 1_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +45,10 @@ class AudioFacts:
     @property
     def size_bytes(self) -> int:
         return self.frames * SAMPLE_BYTES[self.encoding]
+
+    @property
+    def file_bytes(self) -> int:
+        return HEADER_BYTES + self.size_bytes + self.size_bytes % 2
 
 
 def wav_header(encoding: str, size_bytes: int | None) -> bytes:
@@ -90,7 +95,7 @@ def seal(path: Path, facts: AudioFacts) -> None:
     """Give a finished recording its true length, and flush it to the card."""
     with blamed_on(path), path.open("r+b", buffering=0) as file:
         # This drops a sample that a cut left half written, and adds the pad byte that an odd size needs.
-        os.ftruncate(file.fileno(), HEADER_BYTES + facts.size_bytes + facts.size_bytes % 2)
+        os.ftruncate(file.fileno(), facts.file_bytes)
         os.pwrite(file.fileno(), wav_header(facts.encoding, facts.size_bytes), 0)
         os.fsync(file.fileno())
 
@@ -115,8 +120,25 @@ def read_blocks(path: Path, facts: AudioFacts) -> Iterator["Samples"]:
     return (_decode(content, facts.encoding) for content in _contents(path, facts.encoding, facts.frames))
 
 
-def _contents(path: Path, encoding: str, frames: int) -> Iterator[bytes]:
+def wav_pieces(path: Path, facts: AudioFacts) -> Iterator[bytes]:
+    """The whole file, for copying. Damage is raised after the last piece."""
+    size_bytes = crc32 = 0
+    header = wav_header(facts.encoding, facts.size_bytes)
+    try:
+        for content in _contents(path, facts.encoding, facts.frames, _PIECE_FRAMES):
+            size_bytes, crc32 = size_bytes + len(content), zlib.crc32(content, crc32)
+            yield header + content + bytes(size_bytes % 2 if size_bytes == facts.size_bytes else 0)
+            header = b""
+    except OSError as error:
+        raise DamagedError(f"{path}: cannot be read ({error.strerror})") from None
+    if (size_bytes, crc32) != (facts.size_bytes, facts.crc32):
+        raise DamagedError(f"{path}: the audio is damaged")
+    if header:
+        yield header
+
+
+def _contents(path: Path, encoding: str, frames: int, block_frames: int = _BLOCK_FRAMES) -> Iterator[bytes]:
     with path.open("rb") as file:
         file.seek(HEADER_BYTES)
-        for start in range(0, frames, _BLOCK_FRAMES):
-            yield file.read(min(_BLOCK_FRAMES, frames - start) * SAMPLE_BYTES[encoding])
+        for start in range(0, frames, block_frames):
+            yield file.read(min(block_frames, frames - start) * SAMPLE_BYTES[encoding])

@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+import zlib
 from dataclasses import asdict, dataclass, field
 from typing import NamedTuple, Self
 
+from pocketbox.coach.score import Score
 from pocketbox.drums import Hit
 from pocketbox.library.kits import StoredKit
 from pocketbox.library.records import Json
@@ -13,6 +15,17 @@ from pocketbox.library.stored_audio import AudioFacts
 UNCALIBRATED = "uncalibrated"
 CLIPPED = "clipped"
 INTERRUPTED = "interrupted"
+XRUN = "xrun"
+TWO_CLOCKS = "two_clocks"
+MARKS = {
+    XRUN: ("dropout", "Audio dropped out, so times may have shifted."),
+    UNCALIBRATED: ("uncalibrated", "No latency is known: spread and gaps hold, but not early and late."),
+    CLIPPED: ("clipped", "The input clipped, so hits may be misheard. Turn the gain down."),
+    TWO_CLOCKS: ("two clocks", "Input and output are two devices, which drift apart."),
+    INTERRUPTED: ("cut short", "Stopped early: only the bars played are scored."),
+}
+"""A word and a sentence for each mark, the gravest first."""
+PRACTICE = "practice"
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +49,7 @@ class Setup:
     level: str = "intermediate"
     latency: Latency | None = None
     player: str | None = None
-    mode: str = "practice"
+    mode: str = PRACTICE
     source_name: str | None = None
     """The name of the file that the audio came from."""
     details: Json = field(default_factory=dict)
@@ -58,7 +71,11 @@ class Result:
     """From `Score.to_json`, or another mode's own. History reads `accuracy`, `grade` and `bpm` from it."""
 
     def to_json(self) -> Json:
-        hits = [{"drum": h.drum, "time_s": float(h.time_s), "level_db": float(h.level_db)} for h in self.hits]
+        hits = [
+            {"drum": hit.drum, "time_s": float(hit.time_s), "level_db": float(hit.level_db)}
+            | ({} if hit.duration_s is None else {"duration_s": float(hit.duration_s)})
+            for hit in self.hits
+        ]
         return {"hits": hits, "score": self.score}
 
     @classmethod
@@ -84,6 +101,24 @@ class Summary(NamedTuple):
     duration_s: float
     marks: list[str]
     has_audio: bool
+    audio_crc32: int
+    revision: int
+    """A checksum of all that is known about the take but its number. It changes when the take is scored."""
+
+    @property
+    def title(self) -> str:
+        mode = self.mode.replace("_", " ").replace("-", " ").capitalize()
+        if self.exercise is None:
+            return mode
+        return self.exercise if self.mode == PRACTICE else f"{mode}: {self.exercise}"
+
+    @property
+    def shown_date(self) -> str:
+        return (self.date or "")[:16].replace("T", " ")
+
+    @property
+    def awaits_score(self) -> bool:
+        return self.mode == PRACTICE and self.accuracy is None and self.has_audio and bool(self.exercise)
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,6 +133,13 @@ class Take:
     state: str = "recording"
     """First "recording", then "kept", and "audio_dropped" once the user's rule has taken the audio."""
     result: Result | None = None
+
+    @property
+    def timing(self) -> Score | None:
+        """None if the take is unscored, or if its mode has a score of its own with no notes that were due."""
+        if self.result and {"notes", "extras", "exercise_name"} <= self.result.score.keys():
+            return Score.from_json(self.result.score)
+        return None
 
     def to_json(self) -> Json:
         return {
@@ -125,6 +167,7 @@ class Take:
     def summary(self) -> Summary:
         setup, score = self.setup, self.result.score if self.result else {}
         exercise_text = json.dumps(setup.exercise, sort_keys=True)
+        known = [self.date, self.marks, setup.to_json(), self.result.to_json() if self.result else None]
         return Summary(
             id=self.id,
             date=self.date,
@@ -140,4 +183,6 @@ class Take:
             duration_s=self.audio.duration_s,
             marks=list(self.marks),
             has_audio=self.state != "audio_dropped",
+            audio_crc32=self.audio.crc32,
+            revision=zlib.crc32(json.dumps(known, sort_keys=True).encode()),
         )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 from pocketbox.errors import InputError
 from pocketbox.library.clock import trusted_date
-from pocketbox.library.durable import locked, make_folder, remove
+from pocketbox.library.durable import locked, make_folder, remove, sync_folder, write_pieces
 from pocketbox.library.records import DamagedError, Report, read_record, write_record
 from pocketbox.library.stored_audio import HEADER_BYTES, measure, read_blocks, seal
 from pocketbox.library.take import INTERRUPTED, Result, Setup, Summary, Take
@@ -69,6 +69,22 @@ class Takes:
     def save(self, take: Take) -> Take:
         with locked(self._home):
             return self._save(take)
+
+    def adopt(self, take: Take, wav: Iterable[bytes] | None, in_place_of: int | None = None) -> Take:
+        """Add a take from a backup. It keeps its number if the counter has not passed it."""
+        arriving = self._home / "arriving" / "take.wav"
+        make_folder(arriving.parent)
+        with locked(arriving.parent):  # not the data folder: the copy is slow, and its source may stall
+            if wav is not None:
+                write_pieces(arriving, wav)
+            with locked(self._home):
+                number = in_place_of or self._next_number(at_least=take.id)
+                take = self._save(replace(take, id=number, state="audio_dropped"))
+                if wav is not None:
+                    arriving.replace(self.audio_path(number))
+                    sync_folder(self._folder)
+                    take = self._save(replace(take, state="kept"))
+        return take
 
     def delete(self, number: int) -> None:
         """Its number is not used again."""
@@ -146,7 +162,7 @@ class Takes:
         remove(self.audio_path(number))
         remove(self._record_path(number))
 
-    def _next_number(self) -> int:
+    def _next_number(self, at_least: int = 1) -> int:
         """The counter outlives deleted takes, and the takes outlive a damaged counter."""
         path = self._home / "counter.json"
         try:
@@ -155,7 +171,7 @@ class Takes:
             self._report(f"{error}; counting goes on from the last take")
             counter = None
         used = map(int, _stems(self._file_names()))
-        number: int = max([counter["last_take"] if counter else 0, *used]) + 1
+        number: int = max([counter["last_take"] if counter else 0, at_least - 1, *used]) + 1
         write_record(path, {"last_take": number})
         return number
 

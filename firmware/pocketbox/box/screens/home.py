@@ -3,8 +3,12 @@
 from pocketbox.box.screens.kits import KitList
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.metronome import MetronomeScreen
+from pocketbox.box.screens.players import GUEST, PlayerList
 from pocketbox.box.screens.practice import Practice
+from pocketbox.box.screens.progress import open_progress
 from pocketbox.box.screens.setup import SetupMenu
+from pocketbox.box.screens.stick import open_stick
+from pocketbox.box.screens.storage import Storage
 
 
 class Home(Menu):
@@ -16,7 +20,11 @@ class Home(Menu):
         return [
             Item("Practice", lambda: box.open(Practice(box))),
             Item("Metronome", lambda: box.open(MetronomeScreen(box))),
+            Item("Progress", lambda: open_progress(box)),
+            Item("Player", lambda: box.open(PlayerList(box)), box.choices.player or GUEST),
             Item("Kits", lambda: box.open(KitList(box))),
+            Item("USB stick", lambda: open_stick(box)),
+            Item("Storage", lambda: box.open(Storage(box))),
             Item("Set-up", lambda: box.open(SetupMenu(box))),
         ]
 

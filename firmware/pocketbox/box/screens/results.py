@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 from pocketbox.box.context import Box
 from pocketbox.box.draw import score_pages, widgets
 from pocketbox.box.draw.canvas import Canvas
+from pocketbox.box.draw.progress_pages import level_earned, new_best, progress_pages
 from pocketbox.box.footing import remarks, short_footing
 from pocketbox.box.plan import Plan
 from pocketbox.box.screen import UP, Screen
 from pocketbox.box.screens.hear import HearTake
 from pocketbox.coach.score import Score
+from pocketbox.library.series import series_of
 from pocketbox.library.take import INTERRUPTED, Take
 
 HANDS_FREE_PAUSE_S = 6
@@ -18,7 +21,8 @@ _LEAST_PLAYED_SHARE = 0.25
 
 
 class Results(Screen):
-    def __init__(self, box: Box, plan: Plan, take: Take, again: Callable[[], None]) -> None:
+    def __init__(self, box: Box, plan: Plan, take: Take, again: Callable[[], None] | None = None) -> None:
+        """With no `again`, it is a take from the history."""
         super().__init__(box)
         assert take.result, "only a saved score is shown"
         self.take, self.score = take, Score.from_json(take.result.score)
@@ -27,21 +31,39 @@ class Results(Screen):
         longest = max(map(plan.exercise.meter_of, range(1, plan.exercise.bars + 1)), key=lambda m: m.beats)
         self.details = score_pages.detail_pages(self.score, longest, remarks(take, self.score))
         self._page = 0
+        self._more = "▼ More"
+        self._has_progress = False
         # Hands-free ends when the drummer walks away: it would fill the card with an empty room.
         played = sum(note.offset_ms is not None for note in self.score.notes)
         is_playing = played >= _LEAST_PLAYED_SHARE * len(self.score.notes) and INTERRUPTED not in take.marks
-        self.busy = box.choices.hands_free and is_playing
+        self.busy = bool(again) and box.choices.hands_free and is_playing
         self._again_s = box.now_s() + HANDS_FREE_PAUSE_S
 
     def tick(self) -> None:
+        if self._again and not self._has_progress:  # a tick late, so that the score does not wait for it
+            self._has_progress = True
+            self._add_progress()
         if self.busy and self.box.now_s() >= self._again_s:
-            self._again()
+            self.ok()
+
+    def _add_progress(self) -> None:
+        store, summary = self.box.store, self.take.summary()
+        series = series_of(summary, store.takes.history())
+        if summary not in series.at_level or len(series.comparable) < 2:
+            return
+        self.details += progress_pages(series, series.changes(store.takes.get, store.report))
+        if series.next_level:
+            self.details.insert(0, partial(level_earned, series.next_level))
+            self._more = "▼ Level up"
+        if series.best == summary and len(series.at_level) > 1:
+            self.details.insert(0, partial(new_best, series))
+            self._more = "▼ Best!"
 
     def leave(self) -> None:
         self.busy = False
 
     def ok(self) -> None:
-        self._again()
+        (self._again or self.box.close)()
 
     def move(self, step: int) -> None:
         self.busy = False
@@ -51,12 +73,13 @@ class Results(Screen):
             self._page = (self._page - step) % (len(self.details) + 1)
 
     def draw(self, canvas: Canvas) -> None:
+        ok = "● Again" if self._again else "● Close"
         if self._page:
             self.details[self._page - 1](canvas)
-            widgets.hints(canvas, "● Again", self._footing, f"↕{self._page}/{len(self.details)}")
+            widgets.hints(canvas, ok, self._footing, f"↕{self._page}/{len(self.details)}")
             return
         score_pages.summary(canvas, self.score, self._footing, is_doubtful=bool(self.take.marks))
         if self.busy:
             widgets.hints(canvas, f"● Again in {math.ceil(self._again_s - self.box.now_s())}", "▼ Wait")
         else:
-            widgets.hints(canvas, "● Again", "▲ Hear", "▼ More")
+            widgets.hints(canvas, ok, "▲ Hear", self._more)

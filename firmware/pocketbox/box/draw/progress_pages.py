@@ -1,0 +1,92 @@
+"""The pages of a series' progress. Each draws everything but the hints."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+
+from pocketbox.box.draw import widgets
+from pocketbox.box.draw.canvas import WIDTH, Canvas
+from pocketbox.box.draw.fonts import BOLD, LARGE, SMALL
+from pocketbox.box.draw.score_pages import Page
+from pocketbox.coach.progress import GROUP, Change
+from pocketbox.coach.score import LEVELS
+from pocketbox.drums import LABELS
+from pocketbox.library.series import Series
+from pocketbox.words import counted
+
+_CHART_LEFT, _CHART_TOP, _CHART_BOTTOM = 48, 14, 49
+_MOST_DOTS = 20
+_CHANGES_A_PAGE = 2
+
+
+def progress_pages(series: Series, changes: Sequence[Change]) -> list[Page]:
+    pages: list[Page] = [partial(_trend, series)]
+    for first in range(0, len(changes), _CHANGES_A_PAGE):
+        pages.append(partial(_changes, changes[first : first + _CHANGES_A_PAGE]))
+    if series.best and series.takes_until_compared:
+        pages.append(partial(_too_soon, series.takes_until_compared))
+    return pages
+
+
+def new_best(series: Series, canvas: Canvas) -> None:
+    widgets.heading(canvas, "Progress", series.level)
+    widgets.headline(canvas, 15, "New best!")
+    *earlier, latest = series.accuracies
+    widgets.paragraph(canvas, f"{latest:g} %, up from {max(earlier):g} %", first_line=2, lines=2)
+
+
+def level_earned(level: str, canvas: Canvas) -> None:
+    widgets.heading(canvas, "Next level earned")
+    widgets.headline(canvas, 15, widgets.sentence(level))
+    text = f"{GROUP} Distinctions in a row. Now try within {LEVELS[level]} ms."
+    widgets.paragraph(canvas, text, first_line=2, lines=2)
+
+
+def _trend(series: Series, canvas: Canvas) -> None:
+    """The takes as dots, or as a line when they are many, and their trend dotted."""
+    latest, values, trend = series.latest, series.accuracies, series.trend
+    widgets.heading(canvas, latest.title, f"{latest.bpm:.0f} bpm" if latest.bpm else "")
+    if not values:
+        widgets.paragraph(canvas, f"{counted(len(series.takes), 'take')}, and none with a score to rank.")
+        return
+    canvas.text(0, 13, "Best, %")
+    canvas.text(0, 24, str(math.floor(max(values))), LARGE)
+    canvas.text(0, 42, f"Last {math.floor(values[-1])}")
+    floor = min(80, 10 * math.floor(min([*values, *(trend or ())]) / 10))
+    width = WIDTH - _CHART_LEFT - 7
+
+    def point(share: float, accuracy: float) -> tuple[int, int]:
+        y = _CHART_TOP + (_CHART_BOTTOM - 1 - _CHART_TOP) * (100 - accuracy) / (100 - floor)
+        return _CHART_LEFT + 4 + round(width * share), round(y)
+
+    canvas.fill(_CHART_LEFT, _CHART_TOP - 1, 1, _CHART_BOTTOM - _CHART_TOP + 3)
+    canvas.fill(_CHART_LEFT, _CHART_BOTTOM + 2, WIDTH - _CHART_LEFT, 1)
+    for at, value in enumerate(values):
+        x, y = point(at / (len(values) - 1) if values[1:] else 0.5, value)
+        size = 3 if len(values) <= _MOST_DOTS else 1
+        canvas.fill(x - size // 2, y - size // 2, size, size)
+    if trend:
+        line = [
+            point(x / width, trend.first + (trend.last - trend.first) * x / width) for x in range(width + 1)
+        ]
+        for (x, y), _ in pairwise(line):
+            canvas.fill(x, y, 1, 1)
+
+
+def _changes(changes: Sequence[Change], canvas: Canvas) -> None:
+    widgets.heading(canvas, "Error", "first 3, last 3")
+    for at, change in enumerate(changes):
+        y = widgets.line_top(2 * at)
+        width = canvas.text(WIDTH, y, f"{change.first_ms:.1f} to {change.last_ms:.1f} ms", align="right")
+        name = widgets.sentence(LABELS.get(change.drum, change.drum))
+        canvas.text(0, y, SMALL.fit(name, WIDTH - width - 3))
+        font = SMALL if change.verdict == "unclear" else BOLD
+        canvas.text(WIDTH, y + widgets.LINE_HEIGHT, change.words, font, "right")
+
+
+def _too_soon(takes: int, canvas: Canvas) -> None:
+    widgets.heading(canvas, "Getting better?")
+    widgets.paragraph(
+        canvas, f"After {counted(takes, 'more take')}, your last 3 are set against your first 3."
+    )

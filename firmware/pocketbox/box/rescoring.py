@@ -1,0 +1,69 @@
+"""Scores a take that was kept without a score, as when the plug was pulled in the middle of it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pocketbox.box.learned_kits import LearnedKits
+from pocketbox.box.plan import Plan
+from pocketbox.box.sound.hearing import hear_again
+from pocketbox.box.sound.job import Samples
+from pocketbox.coach.click import ExerciseClicks
+from pocketbox.coach.exercise import Exercise
+from pocketbox.coach.score import score_take
+from pocketbox.drums import RATE_HZ
+from pocketbox.errors import InputError
+from pocketbox.library.store import Store
+from pocketbox.library.take import PRACTICE, UNCALIBRATED, Result, Setup, Take
+from pocketbox.library.volume import OnProgress
+
+
+def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
+    """On the kit as it was then, and on the bars that the audio holds."""
+    take = store.takes.get(number)
+    if take.result:
+        raise InputError(f"take {number} already has a score")
+    if take.state == "recording":
+        raise InputError(f"take {number} is still being recorded")
+    if take.setup.mode != PRACTICE or not take.setup.exercise:
+        raise InputError(f"take {number} followed no exercise, so it cannot be scored")
+    setup, exercise = _as_played(take, Exercise.from_json(take.setup.exercise))
+    blocks, learned = store.takes.audio(take), LearnedKits(store.kits)
+    while (kit := learned.step(setup.kit)) is None:
+        on_progress(0.0)
+
+    def reported() -> Iterator[Samples]:
+        frames = 0
+        for block in blocks:
+            yield block
+            frames += len(block)
+            on_progress(frames / take.audio.frames)
+
+    hits = hear_again(reported(), kit, take.setup)
+    score = score_take(
+        hits,
+        exercise,
+        kit_drums=kit.drums,
+        bpm=setup.bpm,
+        start_s=setup.start_s,
+        repeats=setup.repeats,
+        level=setup.level,
+    )
+    marks = tuple(dict.fromkeys([*take.marks, *[UNCALIBRATED] * score.start_found]))
+    return store.takes.save(
+        replace(take, setup=setup, marks=marks, result=Result(tuple(hits), score.to_json()))
+    )
+
+
+def _as_played(take: Take, exercise: Exercise) -> tuple[Setup, Exercise]:
+    setup = take.setup
+    if not setup.repeats:
+        return setup, exercise
+    plan = Plan(exercise, setup.bpm or exercise.bpm, setup.repeats, setup.level)
+    first_beat_s = setup.start_s or setup.details.get("click", {}).get("first_beat_frame", 0) / RATE_HZ
+    played_s = take.audio.duration_s - first_beat_s
+    position = ExerciseClicks(exercise, plan.bpm, plan.repeats).position(max(0.0, played_s))
+    bars = position.bar - 1 if position else plan.bars
+    if bars < 1:
+        raise InputError(f"take {take.id} ends inside its first bar, so there is nothing to score")
+    plan = plan.cut_to(bars)
+    return replace(setup, exercise=plan.exercise.to_json(), repeats=plan.repeats), plan.exercise

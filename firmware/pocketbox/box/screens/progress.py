@@ -1,0 +1,142 @@
+"""The player's history: each exercise and tempo, its progress, and its takes."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from pocketbox.box.context import Box
+from pocketbox.box.draw import widgets
+from pocketbox.box.draw.canvas import Canvas
+from pocketbox.box.draw.progress_pages import level_earned, progress_pages
+from pocketbox.box.plan import Plan
+from pocketbox.box.rescoring import score_again
+from pocketbox.box.screen import Screen
+from pocketbox.box.screens.menu import Item, Menu
+from pocketbox.box.screens.message import Message
+from pocketbox.box.screens.results import Results
+from pocketbox.box.screens.working import Working
+from pocketbox.coach.exercise import Exercise
+from pocketbox.library.series import Series, all_series
+from pocketbox.library.take import Summary, Take
+
+TAKE_SCREENS: dict[str, Callable[[Box, Take], Screen]] = {}
+"""By mode, the screen for a stored take that has a result. A mode with none gets `_usual_screen`."""
+
+
+def open_progress(box: Box) -> None:
+    if _own_takes(box):
+        box.open(ProgressList(box))
+    else:
+        box.open(Message(box, "Progress", "No takes yet. Each one that you play in Practice is kept here."))
+
+
+def _own_takes(box: Box) -> list[Summary]:
+    return [take for take in box.store.takes.history() if take.player == box.choices.player]
+
+
+def _percent(take: Summary | None) -> str:
+    return "-" if take is None or take.accuracy is None else f"{math.floor(take.accuracy)}%"
+
+
+class ProgressList(Menu):
+    title = "Progress"
+    hints = ("● Open", "◀ Back")
+
+    def items(self) -> list[Item]:
+        box, takes = self.box, _own_takes(self.box)
+        self.note = box.choices.player or ""
+        unscored = [take for take in takes if take.awaits_score]
+        items = [
+            Item(series.latest.title, partial(self._open, series), _tempo(series) + _percent(series.best))
+            for series in all_series(takes)
+        ]
+        for label, some in (("Not scored yet", unscored), ("All takes", takes)):
+            if some:
+                items.append(Item(label, partial(self._list, label, some), str(len(some))))
+        return items
+
+    def _open(self, series: Series) -> None:
+        self.box.open(SeriesScreen(self.box, series))
+
+    def _list(self, title: str, takes: Sequence[Summary]) -> None:
+        self.box.open(TakeList(self.box, title, takes))
+
+
+def _tempo(series: Series) -> str:
+    return f"@{series.latest.bpm:.0f}  " if series.latest.bpm and series.latest.exercise else ""
+
+
+class SeriesScreen(Screen):
+    def __init__(self, box: Box, series: Series) -> None:
+        super().__init__(box)
+        self._series, self._page = series, 0
+        self._pages = progress_pages(series, series.changes(box.store.takes.get, box.store.report))
+        self._level = series.next_level if series.next_level != box.choices.level else None
+        if self._level:
+            self._pages.append(partial(level_earned, self._level))
+
+    @property
+    def _offered_level(self) -> str | None:
+        return self._level if self._page == len(self._pages) - 1 else None
+
+    def move(self, step: int) -> None:
+        self._page = (self._page - step) % len(self._pages)
+
+    def ok(self) -> None:
+        if level := self._offered_level:
+            self.box.choices.level = level
+            self.box.replace(Message(self.box, "Level", f"Your next takes are scored at {level}."))
+        else:
+            self.box.open(TakeList(self.box, self._series.latest.title, self._series.takes))
+
+    def draw(self, canvas: Canvas) -> None:
+        self._pages[self._page](canvas)
+        footing = self._series.level if self._series.is_calibrated else "uncalibrated"
+        labels = ("● Move up",) if self._offered_level else ("● Takes", footing)
+        widgets.hints(canvas, *labels, f"↕{self._page + 1}/{len(self._pages)}")
+
+
+class TakeList(Menu):
+    hints = ("● Open", "◀ Back")
+
+    def __init__(self, box: Box, title: str, takes: Sequence[Summary]) -> None:
+        super().__init__(box)
+        self.title, self._takes = title, list(reversed(takes))
+
+    def items(self) -> list[Item]:
+        return [
+            Item(f"{t.id}  {t.title}", partial(self._open, t), "score it" if t.awaits_score else _percent(t))
+            for t in self._takes
+        ]
+
+    def _open(self, summary: Summary) -> None:
+        box = self.box
+        if summary.awaits_score:
+            work = partial(score_again, box.store, summary.id)
+            box.open(Working(box, f"Scoring take {summary.id}", work, self._scored))
+        else:
+            take = box.store.takes.get(summary.id)
+            box.open(
+                (TAKE_SCREENS.get(take.setup.mode, _usual_screen) if take.result else _usual_screen)(
+                    box, take
+                )
+            )
+
+    def _scored(self, take: Take) -> None:
+        self._takes[self.cursor] = take.summary()
+        self.box.replace(_usual_screen(self.box, take))
+
+    def draw(self, canvas: Canvas) -> None:
+        self.note = self._takes[self.cursor].shown_date[:10]
+        super().draw(canvas)
+
+
+def _usual_screen(box: Box, take: Take) -> Screen:
+    summary, score = take.summary(), take.timing
+    if score and take.setup.exercise:
+        plan = Plan(Exercise.from_json(take.setup.exercise), score.bpm, score.repeats, score.level)
+        return Results(box, plan, take)
+    facts = [summary.title, summary.shown_date, f"{summary.duration_s:.0f} s"]
+    facts += [f"{summary.bpm:.0f} bpm"] if summary.bpm else []
+    facts += [] if summary.accuracy is None else [_percent(summary)]
+    return Message(box, f"Take {take.id}", ", ".join(filter(None, facts)) + ". Export it to see more.")

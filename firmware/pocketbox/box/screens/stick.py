@@ -1,0 +1,263 @@
+"""The USB stick: its exercises come in by themselves, and the export, backup and restore are offered.
+
+The library's stick modules are imported when a stick comes, to keep them out of the box's start.
+"""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from pocketbox.box.chore import Chore, StoppedError
+from pocketbox.box.context import Box
+from pocketbox.box.draw import widgets
+from pocketbox.box.draw.canvas import Canvas
+from pocketbox.box.screens.menu import Item, Menu
+from pocketbox.box.screens.message import Message
+from pocketbox.box.screens.working import Working
+from pocketbox.library.volume import OnProgress, StickError, pulled_out
+from pocketbox.words import counted
+
+if TYPE_CHECKING:
+    from pocketbox.library.backup import Backup, Moved
+    from pocketbox.library.exercise_import import Imported
+
+T = TypeVar("T")
+
+_LOOK_EVERY_S = 0.5
+_MOST_PROBLEMS_SHOWN = 20
+
+log = logging.getLogger(__name__)
+
+
+class StickWatch:
+    """A service of the supervisor. A stick that comes during a take waits until the take is over."""
+
+    def __init__(self, box: Box) -> None:
+        self._box = box
+        self._offered: Path | None = None
+        self._next_s = 0.0
+
+    def poll(self) -> None:
+        box = self._box
+        if box.now_s() < self._next_s and not box.is_simulated:
+            return
+        self._next_s = box.now_s() + _LOOK_EVERY_S
+        folder = box.stick.folder()
+        if folder is None:
+            self._offered = None
+        if box.top.busy:
+            return
+        if stale := [at for at, s in enumerate(box.screens) if isinstance(s, _OnStick) and s.root != folder]:
+            box.show(box.screens[: stale[0]])
+        if folder and folder != self._offered:
+            self._offered = folder
+            if not any(isinstance(screen, _OnStick) for screen in box.screens):
+                open_stick(box)
+
+
+def open_stick(box: Box) -> None:
+    if root := box.stick.folder():
+        box.open(Reading(box, root))
+    else:
+        box.open(Message(box, "USB stick", "Plug in a stick to export your takes, or to bring in exercises."))
+
+
+class _OnStick:
+    """Closed when its stick is pulled."""
+
+    root: Path
+
+
+class StickWork(Working[T]):
+    """However it ends, the stick is flushed before anything is said."""
+
+    note = "Do not pull"
+
+    def __init__(
+        self, box: Box, root: Path, title: str, work: Callable[[OnProgress], T], then: Callable[[T], None]
+    ) -> None:
+        super().__init__(box, title, work, then)
+        self.root = root
+        self._is_pulled = False
+
+    def tick(self) -> None:
+        self._is_pulled |= self.box.stick.folder() != self.root
+        super().tick()
+
+    def work(self, on_progress: OnProgress) -> T:
+        def report(share: float) -> None:
+            on_progress(share)
+            if self._is_pulled:
+                raise pulled_out(self.root)
+
+        try:
+            return super().work(report)
+        finally:
+            try:
+                self.box.stick.flush()
+            except OSError:
+                raise StickError(self.root, "failed", "plug it in again, or try another") from None
+
+    def ended(self, chore: Chore[T]) -> None:
+        box = self.box
+        try:
+            if self._is_pulled:
+                raise pulled_out(self.root)
+            result = chore.result()
+        except StoppedError:
+            box.replace(Message(box, "Stopped", "The stick is safe to pull. The next try finishes the job."))
+        except StickError as error:
+            log.warning("%s", error)
+            # Not above the stick's menu, or it would go when that closes.
+            below = [screen for screen in box.screens[:-1] if not isinstance(screen, _OnStick)]
+            text = f"Nothing is lost. {widgets.sentence(error.remedy)}."
+            box.show([*below, Message(box, f"Stick {error.cause}", text)])
+        else:
+            self._then(result)
+
+
+@dataclass
+class _Found:
+    imported: "Imported"
+    new_takes: int
+    backups: list["Backup"]
+
+
+class Reading(StickWork[_Found], _OnStick):
+    note = ""
+
+    def __init__(self, box: Box, root: Path) -> None:
+        super().__init__(box, root, "USB stick", self._read, lambda f: box.replace(StickMenu(box, root, f)))
+
+    def _read(self, on_progress: OnProgress) -> _Found:
+        from pocketbox.library.backup import find_backups
+        from pocketbox.library.exercise_import import import_exercises
+        from pocketbox.library.export.exporter import Export
+
+        new = Export(self.box.store, self.root, on_progress).new
+        imported = import_exercises(self.root, self.box.folder, on_progress)
+        return _Found(imported, len(new), find_backups(self.root))
+
+    def draw(self, canvas: Canvas) -> None:
+        widgets.heading(canvas, self.title)
+        widgets.headline(canvas, 25, "Reading…")
+        widgets.hints(canvas, "◀ Stop")
+
+
+class StickMenu(Menu, _OnStick):
+    title = "USB stick"
+    note = "safe to pull"
+
+    def __init__(self, box: Box, root: Path, found: _Found) -> None:
+        super().__init__(box)
+        self.root, self._found = root, found
+        for refusal in found.imported.refused:
+            log.warning("%s", refusal)
+
+    def items(self) -> list[Item]:
+        box, found, imported = self.box, self._found, self._found.imported
+        counts = {"new": imported.added + imported.updated, "bad": imported.refused}
+        news = ", ".join(f"{len(names)} {word}" for word, names in counts.items() if names)
+        return [
+            Item("Export takes", self._export, f"{found.new_takes} new" if found.new_takes else "✓"),
+            Item("Exercises", self._tell_imported, news or ("✓" if imported.known else "none")),
+            Item("Back up the box", self._back_up),
+            *(
+                [Item("Restore…", lambda: box.open(Restore(box, self.root, found.backups)))]
+                * bool(found.backups)
+            ),
+        ]
+
+    def _export(self) -> None:
+        from pocketbox.library.export.exporter import Export, Exported
+
+        def work(on_progress: OnProgress) -> Exported:
+            return Export(self.box.store, self.root, on_progress).run()
+
+        def done(exported: Exported) -> None:
+            self._found.new_takes = 0
+            text = f"{counted(exported.copied, 'take')} exported." if exported.copied else "Nothing was new."
+            _finish(
+                self.box, self.root, f"{text} Open index.html in {exported.folder.name}.", exported.problems
+            )
+
+        self.box.open(StickWork(self.box, self.root, "Exporting", work, done))
+
+    def _back_up(self) -> None:
+        from pocketbox.library.backup import back_up, find_backups
+
+        def work(on_progress: OnProgress) -> "Moved":
+            moved = back_up(self.box.store, self.root, on_progress)
+            self._found.backups = find_backups(self.root)
+            return moved
+
+        def done(moved: "Moved") -> None:
+            text = f"The box is backed up, with {counted(moved.takes, 'new take')}."
+            _finish(self.box, self.root, text, moved.problems)
+
+        self.box.save_choices()
+        self.box.open(StickWork(self.box, self.root, "Backing up", work, done))
+
+    def _tell_imported(self) -> None:
+        imported = self._found.imported
+        lines = [f"New: {name}" for name in imported.added] + [
+            f"Updated: {name}" for name in imported.updated
+        ]
+        if lines or imported.known:
+            lines.insert(0, "They are in Practice, Options, Exercise.")
+        text = "\n".join([*imported.refused[:_MOST_PROBLEMS_SHOWN], *lines])
+        self.box.open(Message(self.box, "Exercises", text or "The stick has no MIDI or text exercises."))
+
+
+class Restore(Menu, _OnStick):
+    title = "Restore from"
+
+    def __init__(self, box: Box, root: Path, backups: Sequence["Backup"]) -> None:
+        super().__init__(box)
+        self.root, self._backups = root, backups
+
+    def items(self) -> list[Item]:
+        return [
+            Item(
+                "This box" if backup.box_id == self.box.store.box_id else backup.box_id[:8],
+                partial(self._ask, backup),
+                counted(backup.takes, "take"),
+            )
+            for backup in self._backups
+        ]
+
+    def _ask(self, backup: "Backup") -> None:
+        text = "Its takes, kits and exercises are added. Nothing on this box is removed."
+        self.box.open(Message(self.box, "Restore", text, ok="Restore", then=partial(self._restore, backup)))
+
+    def _restore(self, backup: "Backup") -> None:
+        from pocketbox.library.backup import restore
+
+        def done(moved: "Moved") -> None:
+            self.box.reload_choices()
+            _finish(self.box, self.root, f"Restored {moved.words}.", moved.problems)
+
+        work = partial(restore, self.box.store, backup)
+        self.box.replace(StickWork(self.box, self.root, "Restoring", work, done))
+
+
+class Finished(Message):
+    def draw(self, canvas: Canvas) -> None:
+        widgets.heading(canvas, "Done")
+        widgets.headline(canvas, 14, self.title)
+        widgets.paragraph(canvas, self.text, first_line=2, lines=2)
+        widgets.hints(canvas, "● OK")
+
+
+def _finish(box: Box, root: Path, text: str, problems: Sequence[str]) -> None:
+    if not problems:
+        box.replace(Finished(box, "Safe to pull", text))
+        return
+    for problem in problems:
+        log.warning("%s", problem)
+    lines = "\n".join(map(widgets.sentence, problems[:_MOST_PROBLEMS_SHOWN]))
+    lines = lines.replace(f"{box.folder}/", "").replace(f"{root}/", "")
+    box.replace(Message(box, "Safe to pull", f"Done, with {counted(len(problems), 'problem')}.\n{lines}"))

@@ -1,0 +1,59 @@
+"""A series' progress, for the terminal and as JSON."""
+
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+
+from pocketbox.cli.output import printable
+from pocketbox.coach.progress import Change
+from pocketbox.drums import LABELS
+from pocketbox.library.series import Series
+from pocketbox.words import counted
+
+_BLOCKS = "▁▂▃▄▅▆▇█"
+_MOST_BLOCKS = 40
+
+
+def progress_lines(series: Series, changes: Sequence[Change]) -> Iterator[str]:
+    latest, best = series.latest, series.best
+    assert best, "only a ranked series is shown"
+    tempo = f" at {latest.bpm:.4g} bpm" if latest.bpm else ""
+    player = f", {latest.player}" if latest.player else ""
+    footing = "" if series.is_calibrated else " (uncalibrated)"
+    yield printable(f"{latest.title}{tempo}{player}: {counted(len(series.takes), 'take')}{footing}")
+    yield f"  best   {best.accuracy:.1f} % at {series.level}, take {best.id}"
+    if trend := series.trend:
+        yield f"  trend  {_sparkline(series.accuracies)}  {trend.first:.0f} % to {trend.last:.0f} %"
+    if changes:
+        yield "  mean error, first 3 takes to last 3:"
+    for change in changes:
+        name = printable(LABELS.get(change.drum, change.drum))
+        yield f"    {name:12}{change.first_ms:5.1f} to {change.last_ms:4.1f} ms  {change.words}"
+    if more := series.takes_until_compared:
+        yield f"  {counted(more, 'more take')} until the first 3 and the last 3 are compared"
+    if series.next_level:
+        yield f"  next level earned: try it at {series.next_level}"
+
+
+def _sparkline(accuracies: Sequence[float]) -> str:
+    """From 0 to 100 %. A long history has several takes to a block."""
+    size = -(-len(accuracies) // _MOST_BLOCKS)
+    means = (fmean(accuracies[at : at + size]) for at in range(0, len(accuracies), size))
+    return "".join(_BLOCKS[round(mean / 100 * (len(_BLOCKS) - 1))] for mean in means)
+
+
+def progress_json(series: Series, changes: Sequence[Change]) -> dict[str, object]:
+    best, trend = series.best, series.trend
+    return {
+        **{key: getattr(series.latest, key) for key in ("player", "mode", "exercise", "bpm")},
+        "level": series.level,
+        "calibrated": series.is_calibrated,
+        "takes": [take.id for take in series.takes],
+        "best": {"id": best.id, "accuracy": best.accuracy} if best else None,
+        "trend": {"first": round(trend.first, 1), "last": round(trend.last, 1)} if trend else None,
+        "changes": {
+            change.drum: {key: round(getattr(change, key), 2) for key in ("first_ms", "last_ms", "change_ms")}
+            | {"pairs": change.pairs, "verdict": change.verdict}
+            for change in changes
+        },
+        "next_level": series.next_level,
+    }
