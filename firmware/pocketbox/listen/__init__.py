@@ -3,5 +3,15 @@
 from pocketbox.listen.capture import MAX_CAPTURE_S, Capture, study_capture
 from pocketbox.listen.kit import Kit, learn_kit
 from pocketbox.listen.listener import Listener, transcribe
+from pocketbox.listen.method import Method
 
-__all__ = ["MAX_CAPTURE_S", "Capture", "Kit", "Listener", "learn_kit", "study_capture", "transcribe"]
+__all__ = [
+    "MAX_CAPTURE_S",
+    "Capture",
+    "Kit",
+    "Listener",
+    "Method",
+    "learn_kit",
+    "study_capture",
+    "transcribe",
+]

@@ -27,7 +27,7 @@ _EVIDENCE = (3.0, 0.7)
 _ROUNDS = ((16, 0.25, False), (16, 0.5, True), (8, 1.0, False))
 
 
-def band_trust(live: NDArray[np.bool_]) -> Floats:
+def _band_trust(live: NDArray[np.bool_]) -> Floats:
     """A wide band averages more bins, so its level is a little surer."""
     trust = BAND_BINS**0.3
     return packed(live * trust / trust.mean() / (SHARE * (1 - SHARE)))
@@ -49,19 +49,19 @@ class Fit:
         own = stroke["gains"][0] * soft + stroke["gains"][1] * hard
         return where, np.minimum(own / self.model[where], 1)
 
-    def clarity(self) -> Floats:
-        """Each stroke's evidence against the misfit that remains where it is heard.
+    def misfits(self, strokes: Strokes) -> Floats:
+        """The misfit that remains where each stroke is heard.
 
         Talk in the low bands thus casts no doubt on a hi-hat, but does on a kick.
         """
         ratio = self.power / self.model
         misfit = self.trust * (np.log(1 - SHARE + SHARE * ratio) - SHARE * np.log(ratio))
-        remaining = np.empty(len(self.strokes), np.float32)
-        for index, stroke in enumerate(self.strokes):
+        remaining = np.empty(len(strokes), np.float32)
+        for index, stroke in enumerate(strokes):
             where, share = self.presence(stroke, _JUDGED_FRAMES)
             weights = share * share * (self.trust > 0)
             remaining[index] = np.vdot(weights, misfit[where]) / (weights.sum() + 1e-20)
-        return packed(self.strokes["evidence"] / (remaining + 0.02))
+        return remaining
 
 
 def _nearby_peak(power: Floats) -> Floats:
@@ -80,11 +80,12 @@ def _first_knots(power: Floats) -> Floats:
 class DrumSet:
     """The drum_set of native/strokes.h, and the memory that it points to."""
 
-    def __init__(self, drums: tuple[str, ...], templates: Floats, trust: Floats) -> None:
+    def __init__(self, drums: tuple[str, ...], templates: Floats, live: NDArray[np.bool_]) -> None:
+        self.templates, self.audible_templates, self.trust = templates, templates * live, _band_trust(live)
         margin = lib.TEMPLATE_MARGIN_FRAMES
         padded = np.zeros((*templates.shape[:3], margin + lib.TEMPLATE_FRAMES, BANDS), np.float32)
         padded[..., margin:, :] = templates
-        self._arrays = [pointer(padded), pointer(trust), pointer(np.full(BANDS, SHARE, np.float32))]
+        self._arrays = [pointer(padded), pointer(self.trust), pointer(np.full(BANDS, SHARE, np.float32))]
         hats = [drums.index(drum) if drum in drums else -1 for drum in ("hihat_open", "hihat")]
         self.core: Any = ffi.new("drum_set *", (len(drums), BANDS, *self._arrays, *hats))
 
@@ -92,9 +93,7 @@ class DrumSet:
 def fit_strokes(
     power: Floats,
     proposed: Strokes,
-    drums: tuple[str, ...],
-    templates: Floats,
-    trust: Floats,
+    kit: DrumSet,
     unwanted: Floats | float = 0.0,
     path: str | None = None,
 ) -> Fit:
@@ -103,12 +102,11 @@ def fit_strokes(
     knots = _first_knots(power)
     power = power + mask
     rest, model = np.empty_like(power), np.empty_like(power)
-    strokes = np.zeros(len(proposed) * 2 + len(drums) * 8, STROKE)
+    strokes = np.zeros(len(proposed) * 2 + len(kit.templates) * 8, STROKE)
     count = len(proposed)
     strokes[:count] = proposed
     listed = ffi.from_buffer("stroke[]", strokes)
 
-    kit = DrumSet(drums, templates, trust)
     background = owned(lib.background_new(kernels(path), kit.core, len(power)), lib.background_free)
     fitter = owned(lib.fitter_new(kernels(path), kit.core, len(strokes)), lib.fitter_free)
 
@@ -121,4 +119,4 @@ def fit_strokes(
         rules = ffi.new("fit_round *", (reach_ticks, share * _EVIDENCE[0], share * _EVIDENCE[1], seek_hidden))
         count = lib.fitter_run(fitter, rules, pointer(power), pointer(rest), len(power), listed, count)
         fit_background(_BACKGROUND_ITERATIONS)
-    return Fit(strokes[:count], templates, trust, power, model)
+    return Fit(strokes[:count], kit.templates, kit.trust, power, model)

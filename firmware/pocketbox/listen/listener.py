@@ -1,19 +1,20 @@
 """Follows a take through overlapping blocks, so that memory stays flat however long it is."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.adaptation import Adaptation
-from pocketbox.listen.candidates import propose_strokes
-from pocketbox.listen.fitting import Fit, band_trust, fit_strokes
+from pocketbox.listen.block import SILENT_POWER, Block
+from pocketbox.listen.fitting import DrumSet, Strokes
 from pocketbox.listen.kit import Kit
+from pocketbox.listen.method import DEFAULT_METHOD, Method
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import BANDS, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in, live_bands
-from pocketbox.listen.templates import ONSET_SAMPLES, TICK_SAMPLES, TICKS_PER_FRAME
-from pocketbox.listen.verdict import SIGHTING, Sightings, choose_hits
+from pocketbox.listen.templates import ONSET_SAMPLES, TICKS_PER_FRAME
+from pocketbox.listen.verdict import SIGHTING, Sightings, choose_hits, choose_peaks
 
 _BEFORE_FRAMES = 96  # earlier strokes ring into a block
 _OWN_FRAMES = 768
@@ -23,17 +24,19 @@ _SEAM_TICKS = 16 * TICKS_PER_FRAME
 _LEAD_SAMPLES = _BEFORE_FRAMES * HOP_SAMPLES
 _STEP_SAMPLES = 64 * HOP_SAMPLES
 _FIRST_STEP_SAMPLES = 4 * _STEP_SAMPLES  # enough to hold a quiet moment for the lead-in
-_SILENT_POWER = 1e-16
 _SURE_CLARITY = 500  # a stroke this clear may teach the templates
 _FAMILIAR_STROKES = 4
-_UNWANTED_MARGIN = 4
+_DUE_REACH_S = 0.06
 
 
 class Listener:
     """Hears one take. The hits do not depend on how the audio is cut into pieces."""
 
-    def __init__(self, kit: Kit) -> None:
-        self._kit = kit
+    def __init__(
+        self, kit: Kit, method: Method = DEFAULT_METHOD, due_s: Mapping[str, Sequence[float]] | None = None
+    ) -> None:
+        """`due_s` starts the activations from the score: each drum's notes, in order of time."""
+        self._kit, self._method, self._due_s = kit, method, due_s
         self._adaptation = Adaptation(kit)
         self._samples: list[Floats] = []  # each is [microphone and unwanted, samples]
         self._sample_count = 0
@@ -64,9 +67,10 @@ class Listener:
             self._step(np.concatenate(self._samples, axis=1))
         if self._power.shape[1] > _BEFORE_FRAMES:
             self._hear_block(self._power, is_last=True)
+        choose = choose_hits if self._method.fitting else choose_peaks
         return [
             Hit(self._kit.drums[hit["drum"]], max(0.0, float(hit["time_s"])), float(hit["level_db"]))
-            for hit in choose_hits(np.concatenate(self._sightings))
+            for hit in choose(np.concatenate(self._sightings))
         ]
 
     def _step(self, samples: Floats) -> None:
@@ -81,48 +85,45 @@ class Listener:
             self._power = self._power[:, _OWN_FRAMES:]
             self._first_frame += _OWN_FRAMES
 
-    def _hear_block(self, block: Floats, is_last: bool) -> None:
-        kit, first_tick = self._kit, self._first_frame * TICKS_PER_FRAME
-        end_tick = (block.shape[1] if is_last else _BEFORE_FRAMES + _OWN_FRAMES) * TICKS_PER_FRAME
-        if block[0].max() < _SILENT_POWER:
-            self._heard_ticks = first_tick + end_tick
-            return
-        live = kit.live & live_bands(block[0])
-        power, unwanted = block * live / kit.band_scale
-        scale = float(power.mean(axis=1).max()) + _SILENT_POWER
-        power, unwanted = power / scale + 1e-9, _UNWANTED_MARGIN * unwanted / scale
-
-        def hear() -> tuple[Fit, Floats]:
-            templates = self._adaptation.templates
-            proposed = propose_strokes(np.maximum(power - unwanted, power / 100), templates * live)
-            fit = fit_strokes(power, proposed, kit.drums, templates, band_trust(live), unwanted)
-            return fit, fit.clarity()
-
-        fit, clarity = hear()
-        own = (fit.strokes["tick"] >= self._heard_ticks - first_tick) & (fit.strokes["tick"] < end_tick)
-        known = self._adaptation.strokes_heard.copy()
-        self._adaptation.learn(fit, fit.strokes[own & (clarity > _SURE_CLARITY)])
-        if np.any((known < _FAMILIAR_STROKES) & (self._adaptation.strokes_heard >= known + 2)):
-            fit, clarity = hear()  # a drum has been heard for the first time, and its templates have moved
-
-        ticks = fit.strokes["tick"]
-        if not is_last:
-            end_tick = _seam(ticks, end_tick)
-        own = (ticks >= self._heard_ticks - first_tick) & (ticks < end_tick)
-        self._sightings.append(self._describe(fit, clarity, scale)[own])
+    def _hear_block(self, frames: Floats, is_last: bool) -> None:
+        first_tick = self._first_frame * TICKS_PER_FRAME
+        own_tick = self._heard_ticks - first_tick
+        end_tick = (frames.shape[1] if is_last else _BEFORE_FRAMES + _OWN_FRAMES) * TICKS_PER_FRAME
+        if frames[0].max() >= SILENT_POWER:
+            strokes, sightings = self._explain(frames, own_tick, end_tick)
+            ticks = strokes["tick"]
+            end_tick = end_tick if is_last else _seam(ticks, end_tick)
+            self._sightings.append(sightings[(ticks >= own_tick) & (ticks < end_tick)])
         self._heard_ticks = first_tick + end_tick
 
-    def _describe(self, fit: Fit, clarity: Floats, scale: float) -> Sightings:
-        strokes, levels_db = fit.strokes, self._kit.levels_db[fit.strokes["drum"]]
-        ticks = self._first_frame * TICKS_PER_FRAME + strokes["tick"].astype(np.float64) + strokes["fraction"]
-        sightings = np.zeros(len(strokes), SIGHTING)
-        sightings["drum"] = strokes["drum"]
-        sightings["time_s"] = (ticks * TICK_SAMPLES + ONSET_SAMPLES - _LEAD_SAMPLES) / RATE_HZ
-        power = scale * (strokes["gains"] * 10 ** (levels_db / 10)).sum(axis=1, dtype=np.float64)
-        sightings["level_db"] = 10 * np.log10(power + 1e-30)
-        sightings["force_db"] = sightings["level_db"] - levels_db[:, -1]
-        sightings["clarity"] = clarity
-        return sightings
+    def _explain(self, frames: Floats, own_tick: int, end_tick: int) -> tuple[Strokes, Sightings]:
+        live = self._kit.live & live_bands(frames[0])
+        first_sample = self._first_frame * HOP_SAMPLES - _LEAD_SAMPLES
+        block, due = Block(frames, first_sample, self._kit, live), self._due(first_sample, frames.shape[1])
+        drums = DrumSet(self._kit.drums, self._adaptation.templates, live)
+        proposed = block.propose(drums, self._method, due)
+        if not self._method.fitting:
+            return proposed, block.describe(proposed)
+        fit = block.fit(proposed, drums)
+        sightings = block.describe(fit.strokes, fit.misfits(fit.strokes))
+        own = (fit.strokes["tick"] >= own_tick) & (fit.strokes["tick"] < end_tick)
+        known = self._adaptation.strokes_heard.copy()
+        self._adaptation.learn(fit, fit.strokes[own & (sightings["clarity"] > _SURE_CLARITY)])
+        if np.any((known < _FAMILIAR_STROKES) & (self._adaptation.strokes_heard >= known + 2)):
+            # A drum has been heard for the first time, and its templates have moved.
+            drums = DrumSet(self._kit.drums, self._adaptation.templates, live)
+            fit = block.fit(block.propose(drums, self._method, due), drums)
+            sightings = block.describe(fit.strokes, fit.misfits(fit.strokes))
+        return fit.strokes, sightings
+
+    def _due(self, first_sample: int, frames: int) -> Floats | None:
+        if self._due_s is None:
+            return None
+        times_s = (first_sample + ONSET_SAMPLES + np.arange(frames) * HOP_SAMPLES) / RATE_HZ
+        notes = [np.asarray(self._due_s.get(drum, ()), np.float64) for drum in self._kit.drums]
+        firsts = [np.searchsorted(due_s, times_s - _DUE_REACH_S) for due_s in notes]
+        ends = [np.searchsorted(due_s, times_s + _DUE_REACH_S) for due_s in notes]
+        return packed(np.less(firsts, ends))
 
 
 def _seam(ticks: NDArray[np.int32], latest_tick: int) -> int:
@@ -132,9 +133,9 @@ def _seam(ticks: NDArray[np.int32], latest_tick: int) -> int:
     return int(choices[distances.argmax()])
 
 
-def transcribe(blocks: Iterable[Floats], kit: Kit) -> list[Hit]:
+def transcribe(blocks: Iterable[Floats], kit: Kit, method: Method = DEFAULT_METHOD) -> list[Hit]:
     """The hits in mono audio at RATE_HZ, in order of time."""
-    listener = Listener(kit)
+    listener = Listener(kit, method)
     for block in blocks:
         listener.feed(block)
     return listener.finish()

@@ -4,9 +4,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 SIGHTING = np.dtype(
-    [("drum", "i4"), ("time_s", "f8"), ("level_db", "f4"), ("force_db", "f4"), ("clarity", "f4")]
+    [
+        ("drum", "i4"),
+        ("time_s", "f8"),
+        ("level_db", "f4"),
+        ("force_db", "f4"),
+        ("clarity", "f4"),
+        ("misfit", "f4"),
+    ]
 )
-"""A fitted stroke. Its force is its level against the loudest stroke of that drum's capture."""
+"""A fitted stroke. Its force is its level against the loudest stroke of that drum's capture, and its
+clarity is its evidence against the misfit that remains."""
 Sightings = NDArray[np.void]
 
 _NEEDED_SUPPORT = 220.0
@@ -20,6 +28,8 @@ _QUIETEST_DB = -36.0
 # If a take's loudest sounds have less force than this, they are more likely the room than the drummer.
 _LEAST_LOUD_DB = -30.0
 _SAME_STROKE_S = 0.035
+_PEAK_OF_DRUM_DB = -14.0
+_PEAK_OF_TAKE_DB = -20.0
 
 
 def _company(strokes: Sightings) -> NDArray[np.float64]:
@@ -47,10 +57,25 @@ def _loud_force_db(sightings: Sightings) -> float:
     return max(_LEAST_LOUD_DB, float(by_force["force_db"][np.searchsorted(weight, 0.7 * weight[-1])]))
 
 
-def _without_doubles(strokes: Sightings) -> Sightings:
-    """Of two strokes of one drum that are too close to be two, the clearer stays."""
-    close = np.flatnonzero(np.diff(strokes["time_s"]) < _SAME_STROKE_S)
-    return np.delete(strokes, close + (strokes["clarity"][close] > strokes["clarity"][close + 1]))
+def _each_without_doubles(strokes: Sightings, merit: str) -> Sightings:
+    """Of two strokes of one drum that are too close to be two, the one of more merit stays."""
+    strokes = strokes[np.lexsort((strokes["time_s"], strokes["drum"]))]
+    close = np.flatnonzero((np.diff(strokes["time_s"]) < _SAME_STROKE_S) & (np.diff(strokes["drum"]) == 0))
+    single = np.delete(strokes, close + (strokes[merit][close] > strokes[merit][close + 1]))
+    return single[np.argsort(single["time_s"], kind="stable")]
+
+
+def choose_peaks(sightings: Sightings) -> Sightings:
+    """With no fit to judge them by, peaks are hits if they are high among their drum's and the take's."""
+    sightings = sightings[np.argsort(sightings["time_s"], kind="stable")]
+    forces_db, kept = sightings["force_db"], np.zeros(len(sightings), np.bool_)
+    for drum in np.unique(sightings["drum"]):
+        own = sightings["drum"] == drum
+        least_db = max(
+            np.percentile(forces_db[own], 95) + _PEAK_OF_DRUM_DB, forces_db.max() + _PEAK_OF_TAKE_DB
+        )
+        kept |= own & (forces_db > least_db)
+    return _each_without_doubles(sightings[kept], "force_db")
 
 
 def choose_hits(sightings: Sightings) -> Sightings:
@@ -65,6 +90,5 @@ def choose_hits(sightings: Sightings) -> Sightings:
         strokes = sightings[(sightings["drum"] == drum) & (sightings["force_db"] > loud_db + _QUIETEST_DB)]
         softness = 10 ** (np.minimum(strokes["force_db"] - loud_db - _SOFT_DB, 0) / 20)
         support = strokes["clarity"] * softness * (_company(strokes) + 0.1) ** _COMPANY_POWER
-        chosen.append(_without_doubles(strokes[support > _NEEDED_SUPPORT]))
-    hits = np.concatenate(chosen)
-    return hits[np.argsort(hits["time_s"], kind="stable")]
+        chosen.append(strokes[support > _NEEDED_SUPPORT])
+    return _each_without_doubles(np.concatenate(chosen), "clarity")
