@@ -51,5 +51,5 @@ mkdir -p "$root/dev/shm"
 mount -t tmpfs none "$root/dev/shm"
 mount -t proc none "$root/proc"
 mount --bind -o ro "$project" "$root/src"
-exec env -i PATH=/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8 QEMU_CPU=$QEMU_CPU \
+exec env -i PATH=/usr/local/bin:/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8 QEMU_CPU=$QEMU_CPU \
     PIP_CERT=/etc/outside-certificates.crt chroot "$root" "$@"

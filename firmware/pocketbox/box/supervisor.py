@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from pocketbox.box.alerts import Alerts
 from pocketbox.box.context import Box, describe
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.screen import DOWN, UP, Screen
@@ -15,6 +16,7 @@ from pocketbox.box.screens.setup import Welcome
 from pocketbox.errors import InputError
 from pocketbox.hardware.buttons import Buttons, Press
 from pocketbox.hardware.display import Display
+from pocketbox.hardware.service_manager import ServiceManager
 
 TICK_S = 0.02
 _STILL_FRAME_S = 0.25
@@ -27,7 +29,13 @@ class Supervisor:
     def __init__(self, box: Box, display: Display, buttons: Buttons, blank_after_s: float) -> None:
         """`blank_after_s` of 0 keeps the display lit."""
         self.box = box
-        self.services: list[Callable[[], None]] = [box.deck.poll, self._save_choices, self._show_notice]
+        self.alerts = Alerts(box)
+        self.services: list[Callable[[], None]] = [
+            box.deck.poll,
+            self.alerts.watch_audio,
+            self._save_choices,
+            self._show_notice,
+        ]
         """Each is called on every tick, whatever is on the screen, and under the same guard as a screen."""
         self.faults = 0
         self._display, self._buttons = display, buttons
@@ -37,6 +45,8 @@ class Supervisor:
         self._held_on: Screen | None = None
         self._drawn: Screen | None = None
         self._canvas, self._redraw_s = Canvas(), 0.0
+        self._banner = ""
+        self._has_stumbled = False
         self._display_fault: str | None = None
         with self._guard():
             box.open(Home(box))
@@ -44,10 +54,16 @@ class Supervisor:
                 box.open(Welcome(box))
 
     def run(self, sleep: Callable[[float], None], until: Callable[[], bool]) -> None:
+        """In real time, on a real computer: systemd is kept told, and the power supply is watched."""
+        manager = ServiceManager()
+        self.services.append(self.alerts.watch_voltage)
         while not until():
-            began_s = self.box.now_s()
+            began_s, self._has_stumbled = self.box.now_s(), False
             self.tick()
+            if not self._has_stumbled:  # a loop that fails on every turn is no more alive than a hung one
+                manager.alive(self.box.now_s())
             sleep(max(TICK_S / 4, began_s + TICK_S - self.box.now_s()))
+        manager.stopping()
 
     def close(self) -> None:
         """Keeps a take in progress and the last choices, and lets go of the audio."""
@@ -93,8 +109,8 @@ class Supervisor:
 
     def _refresh(self) -> None:
         screen, now_s = self.box.top, self.box.now_s()
-        if screen.busy or screen is not self._drawn:
-            self._active_s, self._redraw_s = now_s, 0.0
+        if screen.busy or screen is not self._drawn or self.alerts.banner != self._banner:
+            self._active_s, self._redraw_s, self._banner = now_s, 0.0, self.alerts.banner
         self._is_blank = now_s - self._active_s >= self._blank_after_s
         if self._is_blank:
             self._display.blank()
@@ -102,6 +118,7 @@ class Supervisor:
         if now_s >= self._redraw_s:
             canvas = Canvas()
             screen.draw(canvas)
+            self.alerts.draw(canvas)
             self._canvas, self._drawn = canvas, screen
             self._redraw_s = now_s if screen.busy else now_s + _STILL_FRAME_S
         self._display.show(self._canvas.image)
@@ -123,6 +140,7 @@ class Supervisor:
         try:
             yield
         except (InputError, OSError) as error:
+            self._has_stumbled = True
             log.warning("%s", error)
             # A refused press leaves its screen usable. A screen that fails by itself would fail again.
             screens = self.box.screens
@@ -130,6 +148,7 @@ class Supervisor:
             self._tell(below, "Not possible", describe(error))
         except Exception:
             self.faults += 1
+            self._has_stumbled = True
             log.exception("fault in the %s screen", type(self.box.top).__name__)
             text = "That screen failed. What was recorded is kept, and the log has the cause."
             self._tell(self.box.screens[:1], "Fault", text)

@@ -4,10 +4,16 @@ import argparse
 import logging
 import time
 from contextlib import closing
+from typing import TYPE_CHECKING
 
+from pocketbox.cli import doctor
 from pocketbox.cli.firmware import add_settings_flag, load_settings, logging_to, supervise
 from pocketbox.cli.output import Commands
 from pocketbox.errors import InputError
+
+if TYPE_CHECKING:
+    from pocketbox.hardware.display import Display
+    from pocketbox.library.settings import Settings
 
 _CAUSE_SHOWN_S = 10
 
@@ -16,16 +22,21 @@ def add_commands(commands: Commands) -> None:
     parser = commands.add_parser("run", help="the firmware, on a Raspberry Pi")
     add_settings_flag(parser)
     parser.set_defaults(run=_run)
+    doctor.add_commands(commands)
+
+
+def open_display(settings: "Settings") -> "Display":
+    from pocketbox.hardware.oled import Oled
+
+    return Oled(**{name: value for name, value in vars(settings.display).items() if name != "blank_after_s"})
 
 
 def _run(args: argparse.Namespace) -> None:
     from pocketbox.box.splash import cannot_start, splash
     from pocketbox.hardware.gpio_buttons import GpioButtons
-    from pocketbox.hardware.oled import Oled
 
     settings = load_settings(args.settings)
-    wiring = {name: value for name, value in vars(settings.display).items() if name != "blank_after_s"}
-    with closing(Oled(**wiring)) as display, logging_to(logging.StreamHandler()):
+    with closing(open_display(settings)) as display, logging_to(logging.StreamHandler()):
         display.show(splash())
         try:
             with closing(GpioButtons(vars(settings.buttons))) as buttons:

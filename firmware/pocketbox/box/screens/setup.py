@@ -14,6 +14,8 @@ from pocketbox.box.screens.level import LevelCheck
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.new_kit import new_kit
+from pocketbox.box.screens.self_test import SelfTest
+from pocketbox.box.screens.shut_down import ShutDown
 from pocketbox.box.sound import MAX_VOLUME
 
 _DISTANCES_CM = range(0, 501, 10)
@@ -113,6 +115,8 @@ class SetupMenu(Menu):
             Item("Click volume", self._volume, str(box.deck.volume)),
             Item("Audio device", self._device),
             Item("All steps again", lambda: box.open(Guide(box, _ALL_STEPS))),
+            Item("Self-test", lambda: box.open(SelfTest(box))),
+            Item("Shut down", lambda: box.open(ShutDown(box))),
         ]
 
     def _volume(self) -> None:

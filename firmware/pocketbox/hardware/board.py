@@ -1,0 +1,24 @@
+"""What the kernel says of the computer and its power supply."""
+
+import platform
+from contextlib import suppress
+from pathlib import Path
+
+SENSORS = Path("/sys/class/hwmon")
+_MODEL = Path("/proc/device-tree/model")
+
+
+def model() -> str:
+    try:
+        return _MODEL.read_text().rstrip("\0\n")
+    except OSError:
+        return f"{platform.system()} on {platform.machine()}"
+
+
+def is_under_voltage() -> bool | None:
+    """Whether the supply has sagged in the last seconds. None with no sensor, as on anything but a Pi."""
+    for name in SENSORS.glob("*/name"):
+        with suppress(OSError):
+            if name.read_text().strip() == "rpi_volt":
+                return name.with_name("in0_lcrit_alarm").read_text().strip() == "1"
+    return None
