@@ -76,6 +76,11 @@ def test_false_and_doubled_strokes_are_dropped(core):
     assert_found(fit(core, played(truth), proposed), truth)
 
 
+def test_one_drum_is_never_struck_twice_within_20_ms(core):
+    flam = [stroke(SNARE, 200), stroke(SNARE, 224)]
+    assert fit(core, played(flam), flam)[:, 0].tolist() == [SNARE]
+
+
 def test_noise_holds_no_stroke(core):
     assert not len(fit(core, played([]), [stroke(drum, 150 * drum) for drum in range(4)], seek_hidden=True))
     assert not len(fit(core, played([]), []))
