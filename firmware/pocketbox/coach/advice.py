@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from pocketbox.coach.figures import Estimate, bar_offsets_ms, estimate_mean
-from pocketbox.drums import LABELS
+from pocketbox.drums import BASS, LABELS
 
 if TYPE_CHECKING:
     from pocketbox.coach.score import Score
@@ -25,13 +25,13 @@ def advise(score: "Score") -> str:
         return "No playing was heard"
     if played < len(score.notes) / 2:
         return "Most notes were missed: check the exercise and tempo"
-    for findings in (_wrong_notes(score), _timing(score), _levels(score)):
+    for findings in (_wrong_notes(score), _timing(score), _lengths(score), _levels(score)):
         if worst := max(findings, default=None):
             return worst[1]
     if played < _MIN_NOTES:
         return "Too few notes to advise on: play for longer"
     leaning = any(abs(drum.mean_ms or 0) >= score.window_ms / 2 for drum in score.drums.values())
-    if leaning or score.grade != "Distinction":
+    if leaning or score.grade != "Distinction" or (score.lengths and score.lengths.grade != "Distinction"):
         return "No one fault is clear yet: try a longer take"
     if score.start_found:
         return "Steady, and no fault stands out"
@@ -39,7 +39,7 @@ def advise(score: "Score") -> str:
 
 
 def _name(drum: str) -> str:
-    return LABELS[drum].capitalize()
+    return LABELS.get(drum, drum).capitalize()
 
 
 def _wrong_notes(score: "Score") -> Iterator[Finding]:
@@ -48,7 +48,10 @@ def _wrong_notes(score: "Score") -> Iterator[Finding]:
         if figures.missed >= min(least, max(_MIN_SLIPS, figures.due / 3)):
             yield figures.missed, f"{_name(drum)} missed {figures.missed} of its {figures.due} notes"
         if figures.extra >= least:
-            yield figures.extra, f"{_name(drum)} played {figures.extra} extra hits"
+            yield (
+                figures.extra,
+                f"{_name(drum)} played {figures.extra} extra {'notes' if drum == BASS else 'hits'}",
+            )
 
 
 def _timing(score: "Score") -> Iterator[Finding]:
@@ -112,6 +115,11 @@ def _is_fault(mean_ms: float, sd_ms: float | None, count: int) -> bool:
     if sd_ms is None or count < _MIN_NOTES or abs(mean_ms) < _MIN_FAULT_MS:
         return False
     return Estimate(mean_ms, sd_ms / math.sqrt(count), count - 1).beyond_chance
+
+
+def _lengths(score: "Score") -> Iterator[Finding]:
+    if score.lengths and (fault := score.lengths.fault):
+        yield 0, fault
 
 
 def _levels(score: "Score") -> Iterator[Finding]:

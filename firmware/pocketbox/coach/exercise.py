@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from pocketbox.drums import BASS
 from pocketbox.errors import InputError
 
 FORMAT = 1
@@ -41,6 +42,12 @@ class Note:
     beat: float
     """Quarter notes from the start of the exercise."""
     velocity: int = NORMAL_VELOCITY
+    length_beats: float | None = None
+    """How long a bass note is held. A drum has none."""
+
+    def to_json(self) -> dict[str, Any]:
+        length = {} if self.length_beats is None else {"length_beats": self.length_beats}
+        return {"drum": self.drum, "beat": self.beat, "velocity": self.velocity, **length}
 
 
 class TempoChange(NamedTuple):
@@ -68,6 +75,10 @@ class Exercise:
     meter_changes: tuple[MeterChange, ...] = ()
     difficulty: str | None = None
     about: str = ""
+
+    @property
+    def is_bass(self) -> bool:
+        return any(note.drum == BASS for note in self.notes)
 
     def meter_of(self, bar: int) -> Meter:
         passed = bisect_right(self.meter_changes, bar, key=lambda change: change.bar)
@@ -112,7 +123,7 @@ class Exercise:
             if begin <= note.beat + _AHEAD_BEATS < end
         )
         if not notes:
-            raise InputError(f"{self.name}: no drum notes in {span}")
+            raise InputError(f"{self.name}: no {'bass' if self.is_bass else 'drum'} notes in {span}")
         return replace(
             self,
             name=f"{self.name} ({span})",
@@ -141,7 +152,7 @@ class Exercise:
             "bars": self.bars,
             "tempo_changes": [{"beat": beat, "bpm": bpm} for beat, bpm in self.tempo_changes],
             "meter_changes": [{"bar": bar, "meter": str(meter)} for bar, meter in self.meter_changes],
-            "notes": [{"drum": n.drum, "beat": n.beat, "velocity": n.velocity} for n in self.notes],
+            "notes": [note.to_json() for note in self.notes],
         }
 
     @classmethod
@@ -152,7 +163,9 @@ class Exercise:
             name=data["name"],
             bpm=data["bpm"],
             meter=Meter.parse(data["meter"]),
-            notes=tuple(Note(n["drum"], n["beat"], n["velocity"]) for n in data["notes"]),
+            notes=tuple(
+                Note(n["drum"], n["beat"], n["velocity"], n.get("length_beats")) for n in data["notes"]
+            ),
             bars=data["bars"],
             tempo_changes=tuple(TempoChange(c["beat"], c["bpm"]) for c in data["tempo_changes"]),
             meter_changes=tuple(

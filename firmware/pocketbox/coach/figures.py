@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from pocketbox.coach.exercise import emphasis
 from pocketbox.coach.schedule import TOGETHER_S
-from pocketbox.drums import DRUMS, Hit
+from pocketbox.drums import BASS, DRUMS, Hit
 
+GRADES = ((87, "Distinction"), (75, "Merit"), (60, "Pass"), (0, "Not yet"))
 _CHANCE_Z = 3.0  # strict, because a take is searched for a dozen faults at once
 _MIN_DRIFT_BARS = 4
 _MIN_ACCENT_VELOCITY = 15
@@ -29,6 +30,12 @@ class ScoredNote:
     offset_ms: float | None
     """Played minus due; None when the note was missed."""
     level_db: float | None
+    length_ms: float | None = None
+    """How long a bass note is written: up to the next note at most."""
+    rest_ms: float | None = None
+    """The silence written after it."""
+    held_ms: float | None = None
+    """How long it sounded; None when it was missed."""
 
 
 class Estimate(NamedTuple):
@@ -80,6 +87,14 @@ class Gap:
     sd_ms: float | None
 
 
+def grade_of(accuracy: float) -> str:
+    return next(grade for least, grade in GRADES if accuracy >= least)
+
+
+def rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, 2)
+
+
 def estimate_mean(values: Sequence[float]) -> Estimate:
     return Estimate(fmean(values), (_sd([values]) or 0.0) / math.sqrt(len(values)), len(values) - 1)
 
@@ -88,7 +103,7 @@ def drum_figures(
     notes: Sequence[ScoredNote], extras: Sequence[Hit], window_ms: float
 ) -> dict[str, DrumFigures]:
     figures = {}
-    for drum in DRUMS:
+    for drum in (*DRUMS, BASS):
         due = [note for note in notes if note.drum == drum]
         extra = sum(hit.drum == drum for hit in extras)
         if not due and not extra:
@@ -112,7 +127,7 @@ def drum_figures(
 def limb_gaps(notes: Sequence[ScoredNote]) -> list[Gap]:
     gaps_ms = defaultdict(list)
     for moment in _moments(notes):
-        for pair in combinations(sorted(moment, key=DRUMS.index), 2):
+        for pair in combinations([drum for drum in DRUMS if drum in moment], 2):
             gaps_ms[pair].append(moment[pair[0]] - moment[pair[1]])
     return [
         Gap(*pair, len(gaps_ms[pair]), fmean(gaps_ms[pair]), _sd([gaps_ms[pair]]))

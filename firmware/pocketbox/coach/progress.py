@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from statistics import fmean, linear_regression, variance
 from typing import Literal, NamedTuple
 
-from pocketbox.coach.figures import GRADES, ScoredNote, estimate_mean
+from pocketbox.coach.figures import GRADES, Estimate, ScoredNote, estimate_mean
 from pocketbox.coach.score import LEVELS
 
 GROUP = 3
@@ -15,6 +15,7 @@ GROUP = 3
 EARNING_ACCURACY = GRADES[0][0]
 
 _LEAST_CHANGE_MS = 1.0  # the listener's own error
+_PAIRED_P = 0.02
 _BETWEEN_TAKES_T = 2.132  # Student's t, one-sided 5 %, for two groups of three
 _MOST_MISSED_SHARE_GROWTH = 0.1
 
@@ -77,6 +78,19 @@ def compare(first: Sequence[Notes], last: Sequence[Notes]) -> list[Change]:
     return changes
 
 
+def two_sided_p(estimate: Estimate) -> float:
+    """Student's t test against zero, by the finite series for whole degrees of freedom."""
+    if estimate.freedom < 1:
+        return 1.0
+    angle = math.atan2(abs(estimate.value), estimate.error * math.sqrt(estimate.freedom))
+    is_odd, cosine = estimate.freedom % 2, math.cos(angle)
+    total, term = 0.0, cosine if is_odd else 1.0
+    for power in range(is_odd, estimate.freedom - 1, 2):
+        total += term
+        term *= cosine**2 * (power + 1) / (power + 2)
+    return 1 - ((angle + math.sin(angle) * total) * 2 / math.pi if is_odd else math.sin(angle) * total)
+
+
 class _Errors:
     """One drum's absolute errors in a group of takes."""
 
@@ -101,9 +115,8 @@ def _verdict(
     paired = estimate_mean(differences_ms)
     # The notes of one take err together, so on its own the paired test would call a good day progress.
     between_takes_ms = math.sqrt((variance(before.by_take) + variance(after.by_take)) / GROUP)
-    if not paired.beyond_chance or abs(paired.value) < max(
-        _LEAST_CHANGE_MS, _BETWEEN_TAKES_T * between_takes_ms
-    ):
+    least_ms = max(_LEAST_CHANGE_MS, _BETWEEN_TAKES_T * between_takes_ms)
+    if abs(paired.value) < least_ms or two_sided_p(paired) >= _PAIRED_P:
         return "unclear"
     if paired.value > 0:
         return "worse"

@@ -8,7 +8,7 @@ from statistics import median
 from typing import NamedTuple
 
 from pocketbox.coach.exercise import Exercise
-from pocketbox.drums import DRUMS, LABELS
+from pocketbox.drums import BASS, DRUMS, LABELS
 from pocketbox.errors import InputError
 
 # What stands in for a piece that the kit lacks, nearest first. Nothing stands in for the kick or the snare.
@@ -34,6 +34,8 @@ class Due(NamedTuple):
     beat: float
     """Quarter notes from its bar line."""
     velocity: int
+    length_s: float | None = None
+    """How long a bass note is held."""
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,9 @@ class Schedule:
 
     def repeated(self, bars: int) -> list[Due]:
         return [
-            Due(drum, time_s + done // self.bars * self.length_s, done + bar, beat, velocity)
+            Due(drum, time_s + done // self.bars * self.length_s, done + bar, beat, velocity, length_s)
             for done in range(0, bars, self.bars)
-            for drum, time_s, bar, beat, velocity in self.notes
+            for drum, time_s, bar, beat, velocity, length_s in self.notes
             if done + bar < bars
         ]
 
@@ -75,6 +77,10 @@ class Schedule:
 
 
 def make_schedule(exercise: Exercise, kit_drums: Collection[str], bpm: float) -> Schedule:
+    if exercise.is_bass and BASS not in kit_drums:
+        raise InputError(f"{exercise.name} is a bass line, and the kit is drums")
+    if not exercise.is_bass and set(kit_drums) == {BASS}:
+        raise InputError(f"{exercise.name} is for drums, and the instrument is the bass")
     stand_in = {
         drum: next((kin for kin in (drum, *KIN.get(drum, ())) if kin in kit_drums), None)
         for drum in dict.fromkeys(note.drum for note in exercise.notes)
@@ -84,11 +90,16 @@ def make_schedule(exercise: Exercise, kit_drums: Collection[str], bpm: float) ->
     for note in exercise.notes:
         drum, bar = stand_in[note.drum], exercise.bar_of(note.beat) - 1
         time_s, beat = exercise.seconds_at(note.beat, bpm), note.beat - exercise.bar_lines[bar]
+        length_s = None
+        if note.length_beats is not None:
+            length_s = exercise.seconds_at(note.beat + note.length_beats, bpm) - time_s
         if drum is None:
             not_scored.append(Due(note.drum, time_s, bar, beat, note.velocity))
         elif time_s - last_s.get(drum, -1.0) >= TOGETHER_S:
-            notes.append(Due(drum, time_s, bar, beat, note.velocity))
+            notes.append(Due(drum, time_s, bar, beat, note.velocity, length_s))
             last_s[drum] = time_s
+        elif length_s is not None:  # a chord sounds until its last string stops
+            notes[-1] = notes[-1]._replace(length_s=max(notes[-1].length_s or 0.0, length_s))
     if not notes:
         wanted = ", ".join(LABELS[drum] for drum in DRUMS if drum in stand_in)
         raise InputError(f"{exercise.name}: the kit has none of this exercise's drums ({wanted})")

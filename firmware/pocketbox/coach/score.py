@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from pocketbox.coach import figures
 from pocketbox.coach.advice import advise
 from pocketbox.coach.exercise import MAX_BPM, MIN_BPM, Exercise
-from pocketbox.coach.figures import DrumFigures, Estimate, Gap, ScoredNote
+from pocketbox.coach.figures import DrumFigures, Estimate, Gap, ScoredNote, rounded
+from pocketbox.coach.lengths import LengthFigures, length_figures
 from pocketbox.coach.matching import match
 from pocketbox.coach.schedule import Due, Schedule, make_schedule
 from pocketbox.drums import Hit
@@ -18,7 +19,6 @@ from pocketbox.errors import InputError
 FORMAT = 1
 LEVELS = {"beginner": 40, "intermediate": 20, "pro": 10}
 """How many ms early or late a note may be and still count."""
-GRADES = ((87, "Distinction"), (75, "Merit"), (60, "Pass"), (0, "Not yet"))
 MAX_NOTES = 500_000
 MAX_LENGTH_S = 3 * 3600
 
@@ -68,7 +68,15 @@ class Score:
 
     @property
     def grade(self) -> str:
-        return next(grade for least, grade in GRADES if self.accuracy >= least)
+        return figures.grade_of(self.accuracy)
+
+    @cached_property
+    def lengths(self) -> LengthFigures | None:
+        """None for drums. For the bass, `accuracy` and `grade` are of the timing and these of the lengths."""
+        return self.lengths_at(self.level)
+
+    def lengths_at(self, level: str) -> LengthFigures | None:
+        return length_figures(self.notes, self.extras, level)
 
     @cached_property
     def advice(self) -> str:
@@ -83,11 +91,21 @@ class Score:
             "grade": self.grade,
             "advice": self.advice,
             "drums": {drum: _drum_json(drum_figures) for drum, drum_figures in self.drums.items()},
-            "gaps": [vars(g) | {"mean_ms": _round(g.mean_ms), "sd_ms": _round(g.sd_ms)} for g in self.gaps],
-            "drift_ms": _round(self.drift.value) if self.drift else None,
-            "notes": [{key: getattr(note, key) for key in _NOTE_FIELDS} for note in self.notes],
-            "extras": [{"drum": h.drum, "time_s": h.time_s, "level_db": h.level_db} for h in self.extras],
+            "gaps": [vars(g) | {"mean_ms": rounded(g.mean_ms), "sd_ms": rounded(g.sd_ms)} for g in self.gaps],
+            "drift_ms": rounded(self.drift.value) if self.drift else None,
+            **({"lengths": self.lengths.to_json()} if self.lengths else {}),
+            "notes": self._notes_json(),
+            "extras": [_hit_json(hit) for hit in self.extras],
         }
+
+    def _notes_json(self) -> list[dict[str, Any]]:
+        notes = [{key: getattr(note, key) for key in _NOTE_FIELDS} for note in self.notes]
+        if self.lengths:
+            for entry, note, held in zip(notes, self.notes, self.lengths.notes, strict=True):
+                entry |= {key: getattr(note, key) for key in _LENGTH_FIELDS}
+                entry["length_error_ms"] = held.error_ms if held else None
+                entry["rest_kept"] = held.rest_kept if held else None
+        return notes
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Score":
@@ -95,8 +113,13 @@ class Score:
             raise InputError("this score was saved by a newer Pocketbox")
         return cls(
             **{key: data[key] for key in _PLAIN_FIELDS},
-            notes=tuple(ScoredNote(**{key: note[key] for key in _NOTE_FIELDS}) for note in data["notes"]),
-            extras=tuple(Hit(hit["drum"], hit["time_s"], hit["level_db"]) for hit in data["extras"]),
+            notes=tuple(
+                ScoredNote(*(note[key] for key in _NOTE_FIELDS), *map(note.get, _LENGTH_FIELDS))
+                for note in data["notes"]
+            ),
+            extras=tuple(
+                Hit(h["drum"], h["time_s"], h["level_db"], h.get("duration_s")) for h in data["extras"]
+            ),
         )
 
 
@@ -105,16 +128,20 @@ _PLAIN_FIELDS = (
     *("repeats", "bars", "hits_outside", "folded", "not_scored"),
 )
 _NOTE_FIELDS = ("drum", "due_s", "bar", "beat", "velocity", "offset_ms", "level_db")
+_LENGTH_FIELDS = ("length_ms", "rest_ms", "held_ms")
 
 
-def _round(value: float | None) -> float | None:
-    return None if value is None else round(value, 2)
+def _hit_json(hit: Hit) -> dict[str, Any]:
+    duration = {} if hit.duration_s is None else {"duration_s": hit.duration_s}
+    return {"drum": hit.drum, "time_s": hit.time_s, "level_db": hit.level_db, **duration}
 
 
 def _drum_json(drum: DrumFigures) -> dict[str, float | None]:
     counts = {key: getattr(drum, key) for key in ("due", "in_window", "missed", "extra")}
-    measures = {key: _round(getattr(drum, key)) for key in ("mean_ms", "sd_ms", "mean_abs_ms", "level_sd_db")}
-    return counts | measures | {"accent_db": _round(drum.accent.value) if drum.accent else None}
+    measures = {
+        key: rounded(getattr(drum, key)) for key in ("mean_ms", "sd_ms", "mean_abs_ms", "level_sd_db")
+    }
+    return counts | measures | {"accent_db": rounded(drum.accent.value) if drum.accent else None}
 
 
 def score_take(
@@ -132,10 +159,7 @@ def score_take(
     _check_choices(bpm, start_s, repeats, level)
     schedule = make_schedule(exercise, kit_drums, bpm)
     _check_length(exercise.name, schedule, repeats or 1)
-    heard = sorted(
-        (Hit(hit.drum, round(float(hit.time_s), 6), round(float(hit.level_db), 1)) for hit in hits),
-        key=lambda hit: hit.time_s,
-    )
+    heard = sorted(map(_as_stored, hits), key=lambda hit: hit.time_s)
     start_found = start_s is None
     if start_s is None or repeats is None:
         from pocketbox.coach import alignment  # needs NumPy, which showing a stored score does not
@@ -154,6 +178,7 @@ def score_take(
     used = set(paired.values())
     unused = [hit for index, hit in enumerate(heard) if index not in used]
     extras = tuple(hit for hit in unused if opens_s <= hit.time_s < closes_s)
+    next_s = [*(note.time_s for note in due[1:]), schedule.bar_line_s(bars)]
     return Score(
         exercise_name=exercise.name,
         level=level,
@@ -163,13 +188,19 @@ def score_take(
         repeats=repeats,
         bars=bars,
         notes=tuple(
-            _scored(n, start_s, heard[paired[i]] if i in paired else None) for i, n in enumerate(due)
+            _scored(n, next_s[i], start_s, heard[paired[i]] if i in paired else None)
+            for i, n in enumerate(due)
         ),
         extras=extras,
         hits_outside=len(unused) - len(extras),
         folded=schedule.folded,
         not_scored=schedule.count_not_scored(bars),
     )
+
+
+def _as_stored(hit: Hit) -> Hit:
+    duration_s = None if hit.duration_s is None else round(float(hit.duration_s), 6)
+    return Hit(hit.drum, round(float(hit.time_s), 6), round(float(hit.level_db), 1), duration_s)
 
 
 def _check_choices(bpm: float, start_s: float | None, repeats: int | None, level: str) -> None:
@@ -200,8 +231,20 @@ def _pair(due: list[Due], heard: list[Hit], start_s: float, reach_s: float) -> d
     return paired
 
 
-def _scored(note: Due, start_s: float, hit: Hit | None) -> ScoredNote:
+def _scored(note: Due, next_s: float, start_s: float, hit: Hit | None) -> ScoredNote:
     due_s = round(float(start_s) + note.time_s, 6)
     offset_ms = round(1000 * (hit.time_s - due_s), 2) if hit else None
     level_db = hit.level_db if hit else None
-    return ScoredNote(note.drum, due_s, note.bar + 1, round(note.beat, 4), note.velocity, offset_ms, level_db)
+    scored = ScoredNote(
+        note.drum, due_s, note.bar + 1, round(note.beat, 4), note.velocity, offset_ms, level_db
+    )
+    if note.length_s is None:
+        return scored
+    room_s = next_s - note.time_s
+    length_s = min(note.length_s, room_s)
+    return replace(
+        scored,
+        length_ms=round(1000 * length_s, 2),
+        rest_ms=round(1000 * (room_s - length_s), 2),
+        held_ms=None if hit is None or hit.duration_s is None else round(1000 * hit.duration_s, 2),
+    )
