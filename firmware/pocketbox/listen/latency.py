@@ -75,11 +75,11 @@ def sweep_delay(heard: Samples) -> int | None:
     return arrival - _BEFORE_FRAMES if envelope[arrival] > _SWEEP_PROMINENCE * noise else None
 
 
-def agreeing_run(delays: Sequence[int | None]) -> list[int]:
-    """The latest delays, as far back as they agree."""
+def agreeing_run(delays: Sequence[int | None], *, exactly: bool = False) -> list[int]:
+    """The latest delays, as far back as they agree: to a frame, or else as well as a hand can hold still."""
     run: list[int] = []
     for delay in reversed(delays):
-        if delay is None or np.ptp([*run, delay]) > _SWEEP_TOLERANCE_FRAMES:
+        if delay is None or np.ptp([*run, delay]) > (1 if exactly else _SWEEP_TOLERANCE_FRAMES):
             break
         run.append(delay)
     return run

@@ -70,13 +70,24 @@ def test_repeats_that_disagree_are_refused():
     assert job.round_trip_ms is None and "did not agree" in job.failure
 
 
-def test_an_xrun_starts_the_count_again():
+def test_an_xrun_that_moves_the_round_trip_starts_the_count_again():
     rig = meeting(job := Calibration())
     rig.card.leak = 0.5
-    rig.wait(2.1)
+    rig.wait(1.7)
     rig.card.xrun()
     rig.card.round_trip_ms = 12.125  # close enough to pass for agreement
     assert rig.finish(job).round_trip_ms == pytest.approx(12.125, abs=FRAME_MS)
+
+
+@pytest.mark.parametrize("slip_ms", [0, 1])
+def test_endless_xruns_matter_only_if_they_move_the_round_trip(slip_ms):
+    rig = meeting(job := Calibration())
+    rig.card.leak = 0.5
+    while not job.done:
+        rig.card.xrun()
+        rig.card.round_trip_ms += slip_ms
+        rig.wait(1, 1)
+    assert "dropping out" in job.failure if slip_ms else job.round_trip_ms == 12
 
 
 @pytest.mark.parametrize("round_trip_ms", [450, 600, 700])

@@ -32,6 +32,7 @@ class Calibration(Job):
         self.round_trip_ms: float | None = None
         self._blocks: list[Samples] = []
         self._delays: list[list[int | None]] = []  # for each sweep, on each input
+        self._xruns: list[bool] = []  # for each sweep
 
     def gain(self, volume: int) -> float:
         return super().gain(max(volume, _LEAST_VOLUME))
@@ -47,18 +48,22 @@ class Calibration(Job):
             held = np.concatenate(self._blocks)[-since:]
             self._blocks = [held[_LISTEN_FRAMES:]]
             self._delays.append([sweep_delay(signal) for signal in held[:_LISTEN_FRAMES].T])
-            if self.had_xrun:  # the round trip may have moved, so the count starts again
-                self._delays, self.had_xrun = [[None] * held.shape[1] for _ in self._delays], False
+            self._xruns.append(self.had_xrun)
+            self.had_xrun = False
             self._judge()
 
     def _judge(self) -> None:
-        runs = [agreeing_run(delays) for delays in zip(*self._delays, strict=True)]
+        # An xrun may move the round trip a little, but a busy machine also flags many that move nothing.
+        exactly = any(self._xruns[-AGREEING_REPEATS:])
+        runs = [agreeing_run(delays, exactly=exactly) for delays in zip(*self._delays, strict=True)]
         self.progress = min(1, max(map(len, runs)) / AGREEING_REPEATS)
-        if agreed := [median(run) for run in runs if len(run) >= AGREEING_REPEATS]:
+        if agreed := [median(run[-AGREEING_REPEATS:]) for run in runs if len(run) >= AGREEING_REPEATS]:
             self.round_trip_ms, self.done = 1000 * min(agreed) / RATE_HZ, True  # any air only adds
         elif len(self._delays) == len(_SWEEPS):
             heard = sum(any(delay is not None for delay in delays) for delays in self._delays)
-            if heard >= AGREEING_REPEATS:
+            if heard and sum(self._xruns) >= AGREEING_REPEATS:
+                self.fail("The audio keeps dropping out. Try another USB port, cable or power supply.")
+            elif heard >= AGREEING_REPEATS:
                 self.fail("The repeats did not agree. Hold the headphones still, and keep the room quiet.")
             else:
                 self.fail("The test sound was not heard. Hold the headphones closer, or turn them up.")
