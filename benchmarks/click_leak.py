@@ -121,6 +121,18 @@ def compare(hits, wanted):
     return len(hits) - len(moves_ms), len(wanted) - len(moves_ms), moves_ms
 
 
+def clicks_scored(take, hits, wanted):
+    """Hits that are within 30 ms of a click, and of no stroke on any drum."""
+    clicks_s = [
+        (frame + ROUND_TRIP_FRAMES) / RATE_HZ for frame, _ in take.track.clicks(0, take.length_frames)
+    ]
+
+    def is_near(hit, times_s):
+        return any(abs(hit.time_s - time_s) < 0.03 for time_s in times_s)
+
+    return sum(is_near(hit, clicks_s) and not is_near(hit, (one.time_s for one in wanted)) for hit in hits)
+
+
 def main():
     folders = sorted(Path(sys.argv[1]).iterdir()) if sys.argv[1:] else []
     kits = []
@@ -129,7 +141,10 @@ def main():
             d: place([(0.5 + n, s) for n, s in enumerate(strokes[d][::2])], len(strokes[d])) for d in DRUMS
         }
         kits.append((learn_kit(study_capture(drum, audio) for drum, audio in audios.items()), strokes))
-    print("case | hits | added | lost | moved > 1 ms | p99, most (ms) | count-in measured | untreated +, -")
+    print(
+        "case | hits | clicks scored | added | lost | moved > 1 ms | moved p99, most (ms) | "
+        "count-in measured | untreated: clicks scored, added, lost"
+    )
     for name, case in CASES.items():
         counts, moves_ms = Counter(), []
         for kit, strokes in kits:
@@ -137,13 +152,16 @@ def main():
                 take, hits, wanted, untreated = run_take(kit, strokes, bpm, case)
                 added, lost, moved_ms = compare(hits, wanted)
                 moves_ms += moved_ms
+                counts["clicks"] += clicks_scored(take, hits, wanted)
+                counts["raw_clicks"] += clicks_scored(take, untreated, wanted)
                 counts.update(hits=len(wanted), added=added, lost=lost, takes=1, measured=bool(take.latency))
                 counts.update(dict(zip(("raw_added", "raw_lost"), compare(untreated, wanted), strict=False)))
         moved = f"{np.percentile(moves_ms, 99):.2f}, {max(moves_ms):.2f}" if moves_ms else "-"
         print(
-            f"{name} | {counts['hits']} | {counts['added']} | {counts['lost']} | "
+            f"{name} | {counts['hits']} | {counts['clicks']} | {counts['added']} | {counts['lost']} | "
             f"{sum(ms > 1 for ms in moves_ms)} | {moved} | "
-            f"{counts['measured']} of {counts['takes']} | {counts['raw_added']}, {counts['raw_lost']}"
+            f"{counts['measured']} of {counts['takes']} | "
+            f"{counts['raw_clicks']}, {counts['raw_added']}, {counts['raw_lost']}"
         )
 
 
