@@ -76,7 +76,7 @@ def sweep_delay(heard: Samples) -> int | None:
 
 
 def agreeing_run(delays: Sequence[int | None], *, exactly: bool = False) -> list[int]:
-    """The latest delays, as far back as they agree: to a frame, or else as well as a hand can hold still."""
+    """From the latest delay back, those that agree: to a frame, or as well as a hand can hold still."""
     run: list[int] = []
     for delay in reversed(delays):
         if delay is None or np.ptp([*run, delay]) > (1 if exactly else _SWEEP_TOLERANCE_FRAMES):

@@ -57,7 +57,7 @@ class Calibration(Job):
         exactly = any(self._xruns[-AGREEING_REPEATS:])
         runs = [agreeing_run(delays, exactly=exactly) for delays in zip(*self._delays, strict=True)]
         self.progress = min(1, max(map(len, runs)) / AGREEING_REPEATS)
-        if agreed := [median(run[-AGREEING_REPEATS:]) for run in runs if len(run) >= AGREEING_REPEATS]:
+        if agreed := [median(run[:AGREEING_REPEATS]) for run in runs if len(run) >= AGREEING_REPEATS]:
             self.round_trip_ms, self.done = 1000 * min(agreed) / RATE_HZ, True  # any air only adds
         elif len(self._delays) == len(_SWEEPS):
             heard = sum(any(delay is not None for delay in delays) for delays in self._delays)
