@@ -11,6 +11,7 @@ from pocketbox.listen.templates import SMOOTH_ALONG_STROKE, TEMPLATE_FRAMES
 _CAPTURE_STROKES = 3.0  # the capture weighs as much as this many strokes heard alone
 _KEPT_PER_BLOCK = 0.9
 _STEP = 1.5
+_ATTACK_FRAMES = 16
 
 
 class Adaptation:
@@ -26,6 +27,15 @@ class Adaptation:
     @property
     def templates(self) -> Floats:
         return self._captured * self._correction[:, None, None]
+
+    @property
+    def largest_move_db(self) -> float:
+        """How far the attack of the drum that has changed most is from its capture, as an RMS."""
+        weight, moves_db = (
+            self._weight[:, :_ATTACK_FRAMES],
+            10 * np.log10(self._correction[:, :_ATTACK_FRAMES]),
+        )
+        return float(np.sqrt((weight * moves_db**2).sum(axis=(1, 2)) / (weight.sum(axis=(1, 2)) + 1)).max())
 
     def learn(self, fit: Fit, strokes: Strokes) -> None:
         """`fit` was made with the present templates, and `strokes` are those of it to believe."""

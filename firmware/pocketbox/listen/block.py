@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ
+from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.candidates import propose_strokes
 from pocketbox.listen.fitting import DrumSet, Fit, Strokes, fit_strokes
 from pocketbox.listen.kit import Kit
@@ -44,3 +44,10 @@ class Block:
         sightings["misfit"] = misfits
         sightings["clarity"] = strokes["evidence"] / (misfits + 0.02)
         return sightings
+
+
+def as_hits(sightings: Sightings, kit: Kit) -> list[Hit]:
+    drums, times_s, levels_db = (sightings[name].tolist() for name in ("drum", "time_s", "level_db"))
+    return [
+        Hit(kit.drums[d], max(0.0, t), level) for d, t, level in zip(drums, times_s, levels_db, strict=True)
+    ]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pocketbox.listen.native import Floats, ffi, kernels, lib, owned, packed, pointer
-from pocketbox.listen.spectrum import BAND_BINS, BANDS, noise_floor, span_means
+from pocketbox.listen.spectrum import BAND_BINS, BANDS, held_at_edges, noise_floor, span_means
 from pocketbox.listen.templates import TICKS_PER_FRAME
 
 STROKE = np.dtype(
@@ -65,14 +65,14 @@ class Fit:
 
 
 def _nearby_peak(power: Floats) -> Floats:
-    padded = np.pad(power, ((2, 3), (0, 0)), mode="edge")
+    padded = held_at_edges(power, 2, 3)
     return packed(np.maximum.reduce([padded[lag:][: len(power)] for lag in range(6)]))
 
 
 def _first_knots(power: Floats) -> Floats:
     """A little above the noise floor, and higher where the drums have been ringing."""
     half = lib.KNOT_FRAMES // 2
-    spans = span_means(np.pad(power, ((half, lib.KNOT_FRAMES), (0, 0)), mode="edge"), lib.KNOT_FRAMES)
+    spans = span_means(held_at_edges(power, half, lib.KNOT_FRAMES), lib.KNOT_FRAMES)
     lasting = np.minimum(spans, np.concatenate([spans[:1], spans[:-1]]))
     return packed(0.3 * lasting + 0.7 * noise_floor(power))
 

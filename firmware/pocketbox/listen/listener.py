@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.adaptation import Adaptation
-from pocketbox.listen.block import SILENT_POWER, Block
+from pocketbox.listen.block import SILENT_POWER, Block, as_hits
 from pocketbox.listen.fitting import DrumSet, Strokes
 from pocketbox.listen.kit import Kit
 from pocketbox.listen.method import DEFAULT_METHOD, Method
@@ -27,6 +27,10 @@ _FIRST_STEP_SAMPLES = 4 * _STEP_SAMPLES  # enough to hold a quiet moment for the
 _SURE_CLARITY = 500  # a stroke this clear may teach the templates
 _FAMILIAR_STROKES = 4
 _DUE_REACH_S = 0.06
+# Noise raises the misfit, and a moved microphone moves the templates; another kit does both.
+_POOR_MISFIT = 0.27
+_FAR_MOVE_DB = 4.0
+_HOPELESS_MISFIT = 0.4
 
 
 class Listener:
@@ -37,6 +41,8 @@ class Listener:
     ) -> None:
         """`due_s` starts the activations from the score: each drum's notes, in order of time."""
         self._kit, self._method, self._due_s = kit, method, due_s
+        self.kit_fits = True
+        """After `finish`: False if the take sounds so unlike the kit that it should be captured again."""
         self._adaptation = Adaptation(kit)
         self._samples: list[Floats] = []  # each is [microphone and unwanted, samples]
         self._sample_count = 0
@@ -68,10 +74,11 @@ class Listener:
         if self._power.shape[1] > _BEFORE_FRAMES:
             self._hear_block(self._power, is_last=True)
         choose = choose_hits if self._method.fitting else choose_peaks
-        return [
-            Hit(self._kit.drums[hit["drum"]], max(0.0, float(hit["time_s"])), float(hit["level_db"]))
-            for hit in choose(np.concatenate(self._sightings))
-        ]
+        hits = choose(np.concatenate(self._sightings, dtype=SIGHTING))
+        misfit = float(np.median(hits["misfit"])) if len(hits) else 0.0
+        has_moved = misfit > _POOR_MISFIT and self._adaptation.largest_move_db > _FAR_MOVE_DB
+        self.kit_fits = not has_moved and misfit < _HOPELESS_MISFIT
+        return as_hits(hits, self._kit)
 
     def _step(self, samples: Floats) -> None:
         if self._streams is None:

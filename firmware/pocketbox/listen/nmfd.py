@@ -1,6 +1,6 @@
 """The NMFD kernel and the peak picker of the C core, over NumPy arrays."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -77,7 +77,7 @@ def pick_peaks(curve: Floats, rules: PeakRules) -> tuple[Floats, Floats]:
     smoothed = curve.astype(np.float32)
     places, heights = np.empty((2, len(curve)), np.float32)
     count = lib.pick_peaks(
-        ffi.new("peak_rules *", asdict(rules)),
+        ffi.new("peak_rules *", vars(rules)),
         *(pointer(smoothed), len(curve), pointer(places), pointer(heights), len(curve)),
     )
     return places[:count], heights[:count]

@@ -8,7 +8,14 @@ from numpy.typing import NDArray
 
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.nmfd import PeakRules, pick_peaks
-from pocketbox.listen.spectrum import BAND_BINS, HISTORY_SAMPLES, HOP_SAMPLES, LONG_BANDS, noise_floor
+from pocketbox.listen.spectrum import (
+    BAND_BINS,
+    HISTORY_SAMPLES,
+    HOP_SAMPLES,
+    LONG_BANDS,
+    held_at_edges,
+    noise_floor,
+)
 
 ONSET_SHARE = 0.1
 """A stroke's onset is its first sample above this share of its peak."""
@@ -45,7 +52,7 @@ def _aligned(power: Floats) -> Floats:
 def _running_mean(power: Floats, first: int, end: int) -> Floats:
     """For each frame t, the mean of the frames from t + first up to t + end."""
     margin = max(-first, end)
-    padded = np.pad(power, ((margin, margin), (0, 0)), mode="edge")
+    padded = held_at_edges(power, margin, margin)
     return packed(np.mean([padded[margin + lag :][: len(power)] for lag in range(first, end)], axis=0))
 
 

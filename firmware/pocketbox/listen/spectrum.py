@@ -5,7 +5,6 @@ to tell a kick from a tom; the other 32 from a 512-sample window, short enough t
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ
@@ -69,10 +68,23 @@ BAND_TOP_HZ = np.concatenate(
 BANDS = len(BAND_BINS)
 
 
+def _windows(samples: Floats, length: int, step: int, skipped: int = 0) -> Floats:
+    """Overlapping views of the last axis. Live audio comes in pieces too small to bear NumPy's own checks."""
+    count = (samples.shape[-1] - skipped - length) // step + 1
+    strides = (*samples.strides[:-1], step * samples.itemsize, samples.itemsize)
+    shape = (*samples.shape[:-1], count, length)
+    return np.ndarray(shape, np.float32, samples, skipped * samples.itemsize, strides)
+
+
+def held_at_edges(power: Floats, before: int, after: int) -> Floats:
+    """With its first and last frames repeated."""
+    return power.take(np.arange(-before, len(power) + after), axis=0, mode="clip")
+
+
 def band_power(samples: Floats) -> Floats:
     """[..., HISTORY_SAMPLES + frames * HOP_SAMPLES] to [..., frames, BANDS]. A DC offset changes nothing."""
-    recent = samples[..., HISTORY_SAMPLES + HOP_SAMPLES - _SHORT_SAMPLES :]
-    frames = sliding_window_view(recent, _SHORT_SAMPLES, axis=-1)[..., ::HOP_SAMPLES, :]
+    samples = packed(samples)
+    frames = _windows(samples, _SHORT_SAMPLES, HOP_SAMPLES, HISTORY_SAMPLES + HOP_SAMPLES - _SHORT_SAMPLES)
     # Any `norm` keeps NumPy's FFT in float32, which is twice as fast.
     bins = np.fft.rfft(frames * _SHORT_WINDOW, norm="forward")[..., : _SHORT_EDGE_BINS[-1]] * _SHORT_SAMPLES
     bins[..., 1] += bins[..., 0] / 2  # all of DC that a Hann window leaks
@@ -80,7 +92,7 @@ def band_power(samples: Floats) -> Floats:
 
     halves = samples.reshape(*samples.shape[:-1], -1, _DECIMATION) @ _LOW_PASS
     slow = halves[..., :-1, 0] + halves[..., 1:, 1]
-    frames = sliding_window_view(slow, len(_LONG_TRANSFORM), axis=-1)[..., :: HOP_SAMPLES // _DECIMATION, :]
+    frames = _windows(packed(slow), len(_LONG_TRANSFORM), HOP_SAMPLES // _DECIMATION)
     long = np.square(packed(frames) @ _LONG_TRANSFORM) @ _LONG_SUMS
     return np.concatenate([long, short], axis=-1)
 
@@ -123,7 +135,7 @@ def live_bands(power: Floats) -> NDArray[np.bool_]:
 
 def span_means(power: Floats, span_frames: int) -> Floats:
     """The mean of each `span_frames` frames; the last frame is repeated to fill the last span."""
-    filled = np.pad(power, ((0, -len(power) % span_frames), (0, 0)), mode="edge")
+    filled = held_at_edges(power, 0, -len(power) % span_frames)
     return packed(filled.reshape(-1, span_frames, power.shape[1]).mean(axis=1))
 
 
