@@ -8,13 +8,11 @@ from pocketbox.box.sound.kit_capture import KitCapture
 from pocketbox.box.sound.level_meter import LevelMeter
 from pocketbox.box.sound.metronome import Metronome
 from pocketbox.box.sound.players import Playback, Preview
-from pocketbox.box.sound.practice import TWO_CLOCKS, XRUN, PracticeTake
+from pocketbox.box.sound.practice import PracticeTake
 
 __all__ = [
     "MAX_VOLUME",
     "NO_AUDIO",
-    "TWO_CLOCKS",
-    "XRUN",
     "Calibration",
     "Deck",
     "Job",

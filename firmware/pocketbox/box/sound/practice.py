@@ -12,12 +12,10 @@ from pocketbox.box.sound.voices import LEAD_FRAMES
 from pocketbox.coach.click import ExerciseClicks
 from pocketbox.coach.exercise import Exercise
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.library.take import CLIPPED, INTERRUPTED, UNCALIBRATED, Latency
+from pocketbox.library.take import CLIPPED, INTERRUPTED, TWO_CLOCKS, UNCALIBRATED, XRUN, Latency
 from pocketbox.listen import Kit
 from pocketbox.listen.leak import Leak
 
-XRUN = "xrun"
-TWO_CLOCKS = "two_clocks"
 SOUND_M_A_SECOND = 343
 
 _CABLE_RESIDUE = 0.1  # of its RMS: a cable carries the click and nothing else
