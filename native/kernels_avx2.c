@@ -16,6 +16,21 @@ typedef __m256 vec;
 #define vec_div _mm256_div_ps
 #define vec_fma _mm256_fmadd_ps
 
+KERNEL static inline vec vec_load_four(const float *from)
+{
+    return _mm256_broadcast_ps((const __m128 *)from); /* needs no alignment */
+}
+
+KERNEL static inline vec vec_spread(vec four, int lane)
+{
+    switch (lane) {
+    case 0: return _mm256_permute_ps(four, 0x00);
+    case 1: return _mm256_permute_ps(four, 0x55);
+    case 2: return _mm256_permute_ps(four, 0xaa);
+    default: return _mm256_permute_ps(four, 0xff);
+    }
+}
+
 KERNEL static inline vec vec_clamp(vec x, float low, float high)
 {
     return _mm256_min_ps(_mm256_max_ps(x, vec_set(low)), vec_set(high));

@@ -5,18 +5,26 @@
 #define INLINED KERNEL static inline __attribute__((always_inline))
 
 /* Ten sums in flight hide the latency of a fused multiply-add and still fit in 16 registers. */
-enum { WIDE = 10, NARROW = 5, ROWS_AT_ONCE = 4, FRAMES_PER_LOG = 4 };
+enum { WIDE = 10, NARROW = 5, MANY_ROWS = 6, FEW_ROWS = 4, FRAMES_PER_LOG = 4 };
+
+INLINED void add_row(vec *sums, vec gain, const float *from, const int vectors)
+{
+    UNROLLED for (int v = 0; v < vectors; v++) sums[v] = vec_fma(gain, vec_load(from + v * LANES), sums[v]);
+}
 
 INLINED void mix_columns(float *out, const float *base, const float *source, int shift,
                          const int *offsets, const float *gains, int rows, const int vectors)
 {
     vec sums[WIDE];
     UNROLLED for (int v = 0; v < vectors; v++) sums[v] = vec_load(base + v * LANES);
-    for (int row = 0; row < rows; row++) {
-        const float *from = source + (shift + offsets[row]);
-        vec gain = vec_set(gains[row]);
-        UNROLLED for (int v = 0; v < vectors; v++) sums[v] = vec_fma(gain, vec_load(from + v * LANES), sums[v]);
+    int row = 0;
+    for (; row + 4 <= rows; row += 4) { /* loads limit this loop, so four gains share one */
+        vec four = vec_load_four(gains + row);
+        UNROLLED for (int r = 0; r < 4; r++)
+            add_row(sums, vec_spread(four, r), source + (shift + offsets[row + r]), vectors);
     }
+    for (; row < rows; row++)
+        add_row(sums, vec_set(gains[row]), source + (shift + offsets[row]), vectors);
     UNROLLED for (int v = 0; v < vectors; v++) vec_store(out + v * LANES, sums[v]);
 }
 
@@ -32,12 +40,12 @@ KERNEL static void mix(float *out, const float *base, const float *source, int s
         mix_columns(out + i, base + i, source, shift + i, offsets, gains, rows, 1);
 }
 
-/* Each load of x serves `rows` rows; `depth` sums a row keep eight in flight. */
+/* Each load of x serves `rows` rows; `depth` sums a row keep enough in flight. */
 INLINED void dot_rows(float *sums, const float *x, const float *source, const int *offsets, int length,
                       const int rows, const int depth)
 {
-    vec partial[2 * ROWS_AT_ONCE];
-    const float *from[ROWS_AT_ONCE];
+    vec partial[2 * MANY_ROWS];
+    const float *from[MANY_ROWS];
     UNROLLED for (int p = 0; p < rows * depth; p++) partial[p] = vec_set(0);
     UNROLLED for (int row = 0; row < rows; row++) from[row] = source + offsets[row];
     ptrdiff_t i = 0;
@@ -62,8 +70,10 @@ KERNEL static void dots(float *sums, const float *x, const float *source, const 
                         int length)
 {
     int row = 0;
-    for (; row + ROWS_AT_ONCE <= rows; row += ROWS_AT_ONCE)
-        dot_rows(sums + row, x, source, offsets + row, length, ROWS_AT_ONCE, 2);
+    for (; row < rows - rows % (2 * MANY_ROWS); row += MANY_ROWS) /* short lists divide better by four */
+        dot_rows(sums + row, x, source, offsets + row, length, MANY_ROWS, 2);
+    for (; row + FEW_ROWS <= rows; row += FEW_ROWS)
+        dot_rows(sums + row, x, source, offsets + row, length, FEW_ROWS, 2);
     for (; row + 2 <= rows; row += 2)
         dot_rows(sums + row, x, source, offsets + row, length, 2, 4);
     if (row < rows)

@@ -10,10 +10,12 @@
 typedef float32x4_t vec;
 #define vec_set vdupq_n_f32
 #define vec_load vld1q_f32
+#define vec_load_four vld1q_f32
 #define vec_store vst1q_f32
 #define vec_add vaddq_f32
 #define vec_mul vmulq_f32
 
+static inline vec vec_spread(vec four, int lane) { return vec_set(four[lane]); }
 static inline vec vec_fma(vec a, vec b, vec sum) { return vfmaq_f32(sum, a, b); }
 
 /* 32-bit NEON has no division, and the Cortex-A53's is not pipelined: refine an estimate twice instead. */

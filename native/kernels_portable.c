@@ -12,6 +12,7 @@ typedef float vec __attribute__((vector_size(16)));
 typedef int32_t vec_bits __attribute__((vector_size(16)));
 
 static inline vec vec_set(float x) { return (vec){x, x, x, x}; }
+static inline vec vec_spread(vec four, int lane) { return vec_set(four[lane]); }
 static inline vec vec_add(vec a, vec b) { return a + b; }
 static inline vec vec_mul(vec a, vec b) { return a * b; }
 static inline vec vec_div(vec a, vec b) { return a / b; }
@@ -25,6 +26,8 @@ static inline vec vec_load(const float *from)
     memcpy(&x, from, sizeof x);
     return x;
 }
+
+#define vec_load_four vec_load
 
 static inline vec choose(vec_bits condition, vec yes, vec no)
 {

@@ -196,13 +196,15 @@ static void find_ratio(nmfd *self)
         const float *base = self->floor;
         for (int b = 0; b < NMFD_BANKS; b++) {
             const bank *part = &self->banks[b];
+            if (!part->rules.components)
+                continue;
             int first = part->first_row[larger(0, frame - part->rules.lags + 1)];
             self->path->mix(self->ratio + at, base, part->templates, at, part->row_offsets + first,
                             part->row_gains + first, part->first_row[end] - first, length);
             base = self->ratio + at;
         }
+        self->path->divide(self->ratio + at, self->magnitudes + at, base, length);
     }
-    self->path->divide(self->ratio, self->magnitudes, self->ratio, self->frames * self->bands);
 }
 
 static float mean_between(const double *running_sums, int first, int end)
@@ -247,11 +249,11 @@ static void update_component(nmfd *self, bank *part, int k)
     if (part->rules.hurried)
         for (int i = 0; i < count; i++)
             factors[i] *= sqrtf(factors[i]);
-    for (int i = 0; i < count; i++) {
-        int frame = self->alive[i];
-        float updated = activations[frame] * factors[i];
-        activations[frame] = updated * (float)(updated >= smallest[frame]);
-    }
+    for (int i = 0; i < count; i++)
+        activations[self->alive[i]] *= factors[i];
+    /* Over every frame, as that vectorises and has no branch to mispredict. */
+    for (int frame = 0; frame < frames; frame++)
+        activations[frame] = activations[frame] < smallest[frame] ? 0 : activations[frame];
 }
 
 void nmfd_update_activations(nmfd *self, int iterations)

@@ -36,7 +36,7 @@ def scattered_rows(rng, rows, length):
 
 def test_mix(core, rng):
     given, wanted = [], []
-    for rows, length in product((0, 1, 2, 13), LENGTHS):
+    for rows, length in product((0, 1, 3, 4, 14), LENGTHS):
         source, offsets, named = scattered_rows(rng, rows, length)
         base, gains = floats(rng, length), floats(rng, rows)
         given += [base, source, 30, offsets - 30, gains]
@@ -47,7 +47,7 @@ def test_mix(core, rng):
 
 def test_dots(core, rng):
     given, wanted = [], []
-    for rows, length in product(range(12), LENGTHS):
+    for rows, length in product((*range(8), 12, 19, 24), LENGTHS):
         source, offsets, named = scattered_rows(rng, rows, length)
         x = floats(rng, length)
         given += [x, source, offsets]
