@@ -5,12 +5,13 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"  # read when NumPy loads
 
 import argparse
+import pickle
 import platform
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -29,10 +30,11 @@ from pocketbox.listen.spectrum import SpectrumStream
 
 HERE = Path(__file__).parent
 FRAMES = 912  # one block of the listener
-ROUNDS, RUNS_A_ROUND = 8, 5
+ROUNDS = 10
 TIMES_LIBNMFD, TIMES_NUMPY = 40, 1.5
 
 Problem = tuple[Floats, Bank, Bank]
+Worker = subprocess.Popen[str]
 
 
 def rock_block(drums: tuple[str, ...]) -> Problem:
@@ -71,15 +73,6 @@ def difference(found: Floats, wanted: Floats) -> float:
     return float(np.abs(found - wanted).sum() / wanted.sum())
 
 
-def best_cpu_s(work: Callable[[], object]) -> float:
-    times_s = []
-    for _ in range(RUNS_A_ROUND):
-        began_s = time.process_time()
-        work()
-        times_s.append(time.process_time() - began_s)
-    return min(times_s)
-
-
 @dataclass
 class Entrant:
     name: str
@@ -88,33 +81,35 @@ class Entrant:
     best_s: float = float("inf")
 
 
-def numpy_entrants(problem: Problem) -> list[Entrant]:
-    """Dropping the dead saves BLAS nothing, so NumPy is spared that work."""
+def ask_s(worker: Worker, *words: object) -> float:
+    print(*words, file=worker.stdin, flush=True)
+    return float(worker.stdout.readline() or sys.exit(f"{worker.args[1]} failed"))
+
+
+def numpy_entrants(workers: dict[str, Worker], problem: Problem, file: Path) -> list[Entrant]:
+    """Dropping the dead saves a dense product nothing, so NumPy is spared that work."""
     wanted, _ = run_kernel(dense(problem))
-    entrants = []
     for group in kernel_numpy.GROUPS:
-        work = partial(kernel_numpy.factorise, *dense(problem), ITERATIONS, group)
-        if not difference(work(), wanted) < 1e-4:
+        if not difference(kernel_numpy.factorise(*dense(problem), ITERATIONS, group), wanted) < 1e-4:
             sys.exit(f"NumPy in groups of {group} and the kernel disagree")
-        entrants.append(Entrant(f"NumPy/BLAS, {group} frames a row", partial(best_cpu_s, work)))
-    return entrants
+    file.write_bytes(pickle.dumps((*dense(problem), ITERATIONS)))
+    return [
+        Entrant(f"NumPy, {blas} BLAS, groups of {group}", partial(ask_s, worker, group, file))
+        for blas, worker in workers.items()
+        for group in kernel_numpy.GROUPS
+    ]
 
 
 def kernel_entrant(name: str, problem: Problem, path: str) -> Entrant:
     work = partial(run_kernel, problem, path)
-    return Entrant(f"C {path}, {name}", partial(best_cpu_s, work), work()[1])
+    return Entrant(f"C {path}, {name}", partial(kernel_numpy.best_cpu_s, work), work()[1])
 
 
-def libnmfd_entrant(worker: "subprocess.Popen[str]", problem: Problem, file: Path) -> Entrant:
+def libnmfd_entrant(worker: Worker, problem: Problem, file: Path) -> Entrant:
     magnitudes, drums, _ = problem
     arrays = {"magnitudes": magnitudes, "templates": drums.templates, "activations": drums.activations}
     np.savez(file, iterations=ITERATIONS, **arrays)
-
-    def measure_s() -> float:
-        print(file, file=worker.stdin, flush=True)
-        return float(worker.stdout.readline() or sys.exit("libnmfd did not run"))
-
-    return Entrant("libnmfd", measure_s)
+    return Entrant("libnmfd", partial(ask_s, worker, file))
 
 
 def peak_entrant(folder: Path) -> Entrant:
@@ -124,14 +119,16 @@ def peak_entrant(folder: Path) -> Entrant:
     return Entrant("peak", lambda: 1 / float(subprocess.check_output([folder / "peak"])))
 
 
-def race(title: str, problem: Problem, peak: Entrant, libnmfd: Entrant | None = None) -> bool:
+def race(title: str, problem: Problem, peak: Entrant, forms: list[Entrant], libnmfd: Entrant | None) -> bool:
     """Prints one table, and says whether the kernel as the product runs it meets the targets."""
-    forms, rivals = numpy_entrants(problem), [libnmfd] if libnmfd else []
+    rivals = [libnmfd] if libnmfd else []
     slower = [kernel_entrant("dead skipped", problem, path) for path in VECTOR_PATHS[1:]]
     full = kernel_entrant("dense", dense(problem), VECTOR_PATHS[0])
     ours = kernel_entrant("dead skipped", problem, VECTOR_PATHS[0])
-    for _ in range(ROUNDS):  # by turns, so that a busy spell falls on all alike
-        for entrant in (peak, *rivals, *forms, *slower, full, ours):
+    # By turns, so that a busy spell falls on all alike; the kernel gets as many as NumPy's forms together.
+    turns = [peak, *rivals, *slower, *(entrant for form in forms for entrant in (form, full, ours))]
+    for _ in range(ROUNDS):
+        for entrant in turns:
             entrant.best_s = min(entrant.best_s, entrant.measure_s())
     best_form = min(forms, key=lambda form: form.best_s)
 
@@ -153,24 +150,32 @@ def race(title: str, problem: Problem, peak: Entrant, libnmfd: Entrant | None = 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("libnmfd_python", help="the Python of an environment that has libnmfd")
-    command = [parser.parse_args().libnmfd_python, HERE / "kernel_libnmfd.py"]
+    libnmfd_python = parser.parse_args().libnmfd_python
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # children inherit the core
     three, nine = rock_block(DRUMS[:3]), rock_block(DRUMS)
     _, lags, bands = three[1].templates.shape
     print(
         f"NMFD of {FRAMES} frames × {bands} bands, {lags} lags, {ITERATIONS} iterations; CPU time, one core"
     )
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as worker,
-    ):
-        peak, plain = peak_entrant(Path(folder)), without_room(three)
+    with tempfile.TemporaryDirectory() as name, ExitStack() as stack:
+
+        def start(python: str, script: str, **variables: str) -> Worker:
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+            return stack.enter_context(Worker([python, HERE / script], env=os.environ | variables, **pipes))
+
+        workers = {"default": start(sys.executable, "kernel_numpy.py")}
+        if "avx2" in VECTOR_PATHS:  # OpenBLAS prefers its AVX-512 code even where this is faster
+            workers["AVX2"] = start(sys.executable, "kernel_numpy.py", OPENBLAS_CORETYPE="Haswell")
+        folder, plain = Path(name), without_room(three)
+        libnmfd = libnmfd_entrant(start(libnmfd_python, "kernel_libnmfd.py"), plain, folder / "plain.npz")
+        peak = peak_entrant(folder)
         met = [
-            race(
-                "3 drums, plain updates", plain, peak, libnmfd_entrant(worker, plain, Path(folder, "p.npz"))
-            ),
-            race("3 drums and the room, as listened", three, peak),
-            race("9 drums and the room, as listened", nine, peak),
+            race(title, problem, peak, numpy_entrants(workers, problem, folder / "problem"), rival)
+            for title, problem, rival in (
+                ("3 drums, plain updates", plain, libnmfd),
+                ("3 drums and the room, as listened", three, None),
+                ("9 drums and the room, as listened", nine, None),
+            )
         ]
     print(f"\nThe core's peak is {1e-9 / peak.best_s:.1f} G FMA/s.")
     verdict = "met" if all(met) else "MISSED"

@@ -1,4 +1,14 @@
-"""The activation updates in NumPy and BLAS, written for speed: float32, and two matrix products a bank."""
+"""The activation updates in NumPy and BLAS, written for speed: float32, and two matrix products a bank.
+
+As a program, it reads a group and a pickled problem's file from each line, and prints the CPU seconds.
+"""
+
+import pickle
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -7,7 +17,8 @@ from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.nmfd import Bank
 
 FLOOR = 1e-9
-GROUPS = (1, 2, 4, 8, 16)
+RUNS_A_ROUND = 3
+GROUPS = (1, 2, 3, 4, 8)
 """The values of `group` that are worth trying."""
 
 
@@ -108,3 +119,18 @@ def factorise(magnitudes: Floats, drums: Bank, room: Bank, iterations: int, grou
         if steady:
             steady.update(ratio)
     return convolved.activations()
+
+
+def best_cpu_s(work: Callable[[], object]) -> float:
+    times_s = []
+    for _ in range(RUNS_A_ROUND):
+        began_s = time.process_time()
+        work()
+        times_s.append(time.process_time() - began_s)
+    return min(times_s)
+
+
+if __name__ == "__main__":
+    for line in sys.stdin:
+        group, file = line.strip().split(maxsplit=1)
+        print(best_cpu_s(partial(factorise, *pickle.loads(Path(file).read_bytes()), int(group))), flush=True)
