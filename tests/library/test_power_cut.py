@@ -1,22 +1,20 @@
 """A working day is stopped at each of its write steps in turn, by SIGKILL and by a full disk."""
 
-import errno
 import itertools
 import multiprocessing
 import os
 import resource
 import shutil
 import signal
-import sqlite3
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from pocketbox.library.store import Store
+from support.sabotage import fill_disk_at, kill_at
 from support.stored import add_take, audio_of, noise_24_bit, result
 
-WRITE_CALLS = ("write", "pwrite", "ftruncate", "fsync", "replace", "unlink", "mkdir")
 NEW_DRUMS = {"kick": noise_24_bit(300, seed=1), "snare": noise_24_bit(200, seed=2)}
 STAGES = (
     lambda store: store.kits.save("garage", NEW_DRUMS),
@@ -87,44 +85,6 @@ def check_nothing_is_lost(home, confirmed):
             assert np.array_equal(audio, noise_24_bit()[:frames])
             assert (take.accuracy is None) == ("interrupted" in take.marks)
     assert add_take(store).id > max(history)
-
-
-def fail_from_step(first, fail, calls):
-    """The first write to fail gets half of its bytes out."""
-    steps = itertools.count()
-
-    def wrap(name, real):
-        def call(*args, **options):
-            if (step := next(steps)) >= first:
-                if name == "write" and step == first:
-                    real(args[0], args[1][: len(args[1]) // 2])
-                fail()
-            return real(*args, **options)
-
-        return call
-
-    for name in calls:
-        setattr(os, name, wrap(name, getattr(os, name)))
-    return wrap
-
-
-def kill_at(step):
-    wrap = fail_from_step(step, lambda: os.kill(os.getpid(), signal.SIGKILL), WRITE_CALLS)
-    connect = sqlite3.connect
-
-    def traced(path):
-        database = connect(path)
-        database.set_trace_callback(wrap("sql", lambda _statement: None))
-        return database
-
-    sqlite3.connect = traced
-
-
-def fill_disk_at(step):
-    def no_space():
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-
-    fail_from_step(step, no_space, ("write", "pwrite", "fsync", "replace", "mkdir"))
 
 
 @pytest.mark.parametrize("sabotage", [kill_at, fill_disk_at])

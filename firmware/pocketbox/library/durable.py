@@ -13,7 +13,7 @@ _SCRATCH_NAME = ".writing"
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Keep other processes and threads out. Not re-entrant. The lock dies with its process."""
-    with _opened(folder, os.O_RDONLY) as descriptor:
+    with opened(folder, os.O_RDONLY) as descriptor:
         fcntl.flock(descriptor, fcntl.LOCK_EX)
         yield
 
@@ -31,7 +31,7 @@ def write_pieces(path: Path, pieces: Iterable[bytes]) -> None:
     scratch = path.with_name(_SCRATCH_NAME)
     try:
         flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_NOFOLLOW
-        with blamed_on(path), _opened(scratch, flags) as descriptor:
+        with blamed_on(path), opened(scratch, flags) as descriptor:
             for piece in pieces:
                 write_all(descriptor, piece)
                 os.fsync(descriptor)  # piece by piece, so that progress is true and no one wait is long
@@ -57,7 +57,7 @@ def make_folder(folder: Path) -> None:
 
 
 def sync_folder(folder: Path) -> None:
-    with _opened(folder, os.O_RDONLY) as descriptor:
+    with opened(folder, os.O_RDONLY) as descriptor:
         try:
             os.fsync(descriptor)
         except OSError as error:
@@ -82,7 +82,7 @@ def blamed_on(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _opened(path: Path, flags: int) -> Iterator[int]:
+def opened(path: Path, flags: int) -> Iterator[int]:
     descriptor = os.open(path, flags, 0o666)
     try:
         yield descriptor

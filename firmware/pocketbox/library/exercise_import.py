@@ -22,7 +22,10 @@ MOST_NAMES_SEEN = 20_000
 MOST_FILES_READ = 500
 
 _SYSTEM_FOLDERS = ("system volume information", "$recycle.bin", "recycler", "__macosx", "lost.dir")
-_DRUM_ROW = re.compile(r"^[\w \t:-]{2,24}\|[ \txog>.…-]{2,}(\||$)|^\s*(tempo|bpm)\s*[:=]", re.I | re.M)
+_EXERCISE_LINE = re.compile(
+    r"^[\w \t:-]{2,24}\|[ \t.-]{0,200}[xog>]|^[ \t]{0,20}(tempo|bpm)[ \t]{0,20}[:=]",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 @dataclass
@@ -122,7 +125,7 @@ def _is_meant_as_exercise(path: Path) -> bool:
     if path.suffix.lower() != ".txt":
         return True
     with suppress(InputError):
-        return bool(_DRUM_ROW.search(read_text(path)))
+        return bool(_EXERCISE_LINE.search(read_text(path)))
     return False
 
 

@@ -103,7 +103,7 @@ class Summary(NamedTuple):
     has_audio: bool
     audio_crc32: int
     revision: int
-    """A checksum of all that is known about the take but its number. It changes when the take is scored."""
+    """A checksum of what is known about the take, but not its number. It changes when the take is scored."""
 
     @property
     def title(self) -> str:
@@ -137,9 +137,12 @@ class Take:
     @property
     def timing(self) -> Score | None:
         """None if the take is unscored, or if its mode has a score of its own with no notes that were due."""
-        if self.result and {"notes", "extras", "exercise_name"} <= self.result.score.keys():
-            return Score.from_json(self.result.score)
-        return None
+        try:
+            return (
+                Score.from_json(self.result.score) if self.result and "notes" in self.result.score else None
+            )
+        except (KeyError, TypeError):
+            return None
 
     def to_json(self) -> Json:
         return {
@@ -167,7 +170,11 @@ class Take:
     def summary(self) -> Summary:
         setup, score = self.setup, self.result.score if self.result else {}
         exercise_text = json.dumps(setup.exercise, sort_keys=True)
-        known = [self.date, self.marks, setup.to_json(), self.result.to_json() if self.result else None]
+        # The notes and hits are slow to go through, and cannot change while every figure stays the same.
+        figures = {
+            key: len(value) if isinstance(value, list | tuple) else value for key, value in score.items()
+        }
+        known = [self.date, self.marks, setup.player, setup.mode, setup.kit.name, exercise_text, figures]
         return Summary(
             id=self.id,
             date=self.date,

@@ -23,8 +23,9 @@ Entry = tuple[int | None, Summary]
 """A file's stamp, and what the file said then."""
 
 
-def stamp_of(path: str | Path) -> int:
-    status = os.stat(path)  # noqa: PTH116 - history calls this for every take, and a Path costs more than it
+def stamp_of(path: str | Path, folder: int | None = None) -> int:
+    """History calls this for every take, and saves time by giving a bare name and its folder's descriptor."""
+    status = os.stat(path, dir_fd=folder)
     return hash((status.st_ino, status.st_size, status.st_mtime_ns))  # for integers, the same in every run
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 from pocketbox.errors import InputError
 from pocketbox.library.clock import trusted_date
-from pocketbox.library.durable import locked, make_folder, remove, sync_folder, write_pieces
+from pocketbox.library.durable import locked, make_folder, opened, remove, sync_folder, write_pieces
 from pocketbox.library.records import DamagedError, Report, read_record, write_record
 from pocketbox.library.stored_audio import HEADER_BYTES, measure, read_blocks, seal
 from pocketbox.library.take import INTERRUPTED, Result, Setup, Summary, Take
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from pocketbox.library.audio_decoder import Samples
 
 _FILE_NAME = re.compile(r"^([0-9]{6}|[1-9][0-9]{6,11})\.(?:json|wav)$", re.MULTILINE)
+_INDEXED_AT_ONCE = 250
+"""So that a long rebuild which is cut off need not start again."""
 
 
 class Takes:
@@ -98,18 +100,22 @@ class Takes:
 
     def history(self) -> list[Summary]:
         """Every take, oldest first. Also tidies up after a cut, and reports what is damaged."""
-        with locked(self._home):
+        if not self._folder.exists():
+            return []
+        with locked(self._home), opened(self._folder, os.O_RDONLY) as folder:
             names = self._file_names()
             indexed, fresh, summaries = self._index.read(), {}, []
-            folder = str(self._folder)
             for stem in _stems(names):
                 number, record_name = int(stem), f"{stem}.json"
                 try:
                     entry = indexed.get(number) if record_name in names else None
-                    if not entry or entry[0] != stamp_of(f"{folder}/{record_name}"):
+                    if not entry or entry[0] != stamp_of(record_name, folder):
                         if not (entry := self._read_entry(number)):
                             continue
                         fresh[number] = entry
+                        if len(fresh) == _INDEXED_AT_ONCE:
+                            self._index.write(fresh)
+                            fresh = {}
                     summaries.append(self._against_audio(entry[1], f"{stem}.wav" in names))
                 except (InputError, OSError) as error:
                     self._report(f"take {number} is left out: {error}")

@@ -43,6 +43,13 @@ def names_in(folder: Path) -> list[str]:
         return []
 
 
+def holds(path: Path, content: bytes) -> bool:
+    try:
+        return path.stat().st_size == len(content) and path.read_bytes() == content
+    except OSError:
+        return False
+
+
 class Volume:
     def __init__(self, root: Path, box_id: str) -> None:
         if not root.is_dir():
@@ -103,11 +110,8 @@ class Volume:
         write_pieces(path, pieces)
 
     def update(self, path: Path, content: bytes) -> None:
-        """Write it unless it is there already."""
-        with suppress(OSError):
-            if path.stat().st_size == len(content) and path.read_bytes() == content:
-                return
-        self.write(path, [content])
+        if not holds(path, content):
+            self.write(path, [content])
 
 
 class Tally:

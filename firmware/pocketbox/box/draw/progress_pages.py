@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from itertools import pairwise
 
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import WIDTH, Canvas
@@ -44,7 +43,7 @@ def level_earned(level: str, canvas: Canvas) -> None:
 
 
 def _trend(series: Series, canvas: Canvas) -> None:
-    """The takes as dots, or as a line when they are many, and their trend dotted."""
+    """A dot for each take, and the trend as a line."""
     latest, values, trend = series.latest, series.accuracies, series.trend
     widgets.heading(canvas, latest.title, f"{latest.bpm:.0f} bpm" if latest.bpm else "")
     if not values:
@@ -67,11 +66,8 @@ def _trend(series: Series, canvas: Canvas) -> None:
         size = 3 if len(values) <= _MOST_DOTS else 1
         canvas.fill(x - size // 2, y - size // 2, size, size)
     if trend:
-        line = [
-            point(x / width, trend.first + (trend.last - trend.first) * x / width) for x in range(width + 1)
-        ]
-        for (x, y), _ in pairwise(line):
-            canvas.fill(x, y, 1, 1)
+        for share in (step / width for step in range(width + 1)):
+            canvas.fill(*point(share, trend.first + (trend.last - trend.first) * share), 1, 1)
 
 
 def _changes(changes: Sequence[Change], canvas: Canvas) -> None:

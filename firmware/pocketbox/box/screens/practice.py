@@ -3,6 +3,7 @@
 from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import WIDTH, Canvas
+from pocketbox.box.draw.fonts import SMALL
 from pocketbox.box.draw.pattern import draw_pattern
 from pocketbox.box.plan import Plan, chosen_exercise, make_plan
 from pocketbox.box.screen import UP, Screen
@@ -47,7 +48,11 @@ class Practice(Screen):
     def draw(self, canvas: Canvas) -> None:
         exercise = self._plan.exercise
         bar = int((self.box.now_s() - self._entered_s) / _BAR_SHOWN_S) % exercise.bars
-        widgets.heading(canvas, exercise.name, f"{self._plan.bpm:.0f} bpm")
+        note = f"{self._plan.bpm:.0f} bpm"
+        if player := self.box.choices.player:  # so that no one plays into another's history
+            tempo = f" @{self._plan.bpm:.0f}"
+            note = SMALL.fit(player, widgets.MIDDLE - SMALL.width(tempo) - 1) + tempo
+        widgets.heading(canvas, exercise.name, note)
         if exercise.bars > 1:
             canvas.fill(WIDTH * bar // exercise.bars, 9, max(2, WIDTH // exercise.bars), 1)
         draw_pattern(canvas, exercise, bar + 1)

@@ -4,6 +4,7 @@ The library's stick modules are imported when a stick comes, to keep them out of
 """
 
 import logging
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -16,6 +17,7 @@ from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
+from pocketbox.box.screens.setup import Welcome
 from pocketbox.box.screens.working import Working
 from pocketbox.library.volume import OnProgress, StickError, pulled_out
 from pocketbox.words import counted
@@ -28,6 +30,7 @@ T = TypeVar("T")
 
 _LOOK_EVERY_S = 0.5
 _MOST_PROBLEMS_SHOWN = 20
+_WHERE_EXERCISES_ARE = "Copied to the box. Look in Practice, Options, Exercise."
 
 log = logging.getLogger(__name__)
 
@@ -122,7 +125,7 @@ class StickWork(Working[T]):
 @dataclass
 class _Found:
     imported: "Imported"
-    new_takes: int
+    export_state: str
     backups: list["Backup"]
 
 
@@ -137,9 +140,10 @@ class Reading(StickWork[_Found], _OnStick):
         from pocketbox.library.exercise_import import import_exercises
         from pocketbox.library.export.exporter import Export
 
-        new = Export(self.box.store, self.root, on_progress).new
+        export = Export(self.box.store, self.root, on_progress)
+        state = f"{len(export.new)} new" if export.new else "✓" if export.is_up_to_date() else "update"
         imported = import_exercises(self.root, self.box.folder, on_progress)
-        return _Found(imported, len(new), find_backups(self.root))
+        return _Found(imported, state, find_backups(self.root))
 
     def draw(self, canvas: Canvas) -> None:
         widgets.heading(canvas, self.title)
@@ -162,7 +166,7 @@ class StickMenu(Menu, _OnStick):
         counts = {"new": imported.added + imported.updated, "bad": imported.refused}
         news = ", ".join(f"{len(names)} {word}" for word, names in counts.items() if names)
         return [
-            Item("Export takes", self._export, f"{found.new_takes} new" if found.new_takes else "✓"),
+            Item("Export takes", self._export, found.export_state),
             Item("Exercises", self._tell_imported, news or ("✓" if imported.known else "none")),
             Item("Back up the box", self._back_up),
             *(
@@ -178,11 +182,9 @@ class StickMenu(Menu, _OnStick):
             return Export(self.box.store, self.root, on_progress).run()
 
         def done(exported: Exported) -> None:
-            self._found.new_takes = 0
+            self._found.export_state = "✓"
             text = f"{counted(exported.copied, 'take')} exported." if exported.copied else "Nothing was new."
-            _finish(
-                self.box, self.root, f"{text} Open index.html in {exported.folder.name}.", exported.problems
-            )
+            _finish(self.box, self.root, f"{text}\nThe report is index.html.", exported.problems)
 
         self.box.open(StickWork(self.box, self.root, "Exporting", work, done))
 
@@ -202,14 +204,31 @@ class StickMenu(Menu, _OnStick):
         self.box.open(StickWork(self.box, self.root, "Backing up", work, done))
 
     def _tell_imported(self) -> None:
-        imported = self._found.imported
-        lines = [f"New: {name}" for name in imported.added] + [
-            f"Updated: {name}" for name in imported.updated
-        ]
-        if lines or imported.known:
-            lines.insert(0, "They are in Practice, Options, Exercise.")
-        text = "\n".join([*imported.refused[:_MOST_PROBLEMS_SHOWN], *lines])
-        self.box.open(Message(self.box, "Exercises", text or "The stick has no MIDI or text exercises."))
+        box, imported = self.box, self._found.imported
+        if imported.added or imported.updated or imported.refused:
+            box.open(ImportedList(box, imported))
+        else:
+            text = _WHERE_EXERCISES_ARE if imported.known else "The stick has no MIDI or text exercises."
+            box.open(Message(box, "Exercises", text))
+
+
+class ImportedList(Menu):
+    title = "Exercises"
+    hints = ("● More", "◀ Back")
+
+    def __init__(self, box: Box, imported: "Imported") -> None:
+        super().__init__(box)
+        self._imported = imported
+
+    def items(self) -> list[Item]:
+        imported = self._imported
+        rows = [(Path(re.split(r": |, line ", why)[0]).name, "bad", why) for why in imported.refused]
+        rows += [(name, "new", _WHERE_EXERCISES_ARE) for name in imported.added]
+        rows += [(name, "updated", _WHERE_EXERCISES_ARE) for name in imported.updated]
+        return [Item(name, partial(self._tell, name, text), state) for name, state, text in rows]
+
+    def _tell(self, name: str, text: str) -> None:
+        self.box.open(Message(self.box, name, text.removeprefix(name).lstrip(":, ")))
 
 
 class Restore(Menu, _OnStick):
@@ -238,6 +257,7 @@ class Restore(Menu, _OnStick):
 
         def done(moved: "Moved") -> None:
             self.box.reload_choices()
+            self.box.screens = [screen for screen in self.box.screens if not isinstance(screen, Welcome)]
             _finish(self.box, self.root, f"Restored {moved.words}.", moved.problems)
 
         work = partial(restore, self.box.store, backup)

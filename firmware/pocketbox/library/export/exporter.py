@@ -23,14 +23,14 @@ from pocketbox.library.report.take_page import take_page
 from pocketbox.library.store import Store
 from pocketbox.library.stored_audio import HEADER_BYTES, SAMPLE_BYTES, wav_pieces
 from pocketbox.library.take import Summary, Take
-from pocketbox.library.volume import OnProgress, StickError, Tally, Volume, names_in, slug
+from pocketbox.library.volume import OnProgress, StickError, Tally, Volume, holds, names_in, slug
 
 DOCTOR_FILE = "doctor.txt"
 
 _FORMS: dict[str, Callable[[Take, list[Event]], bytes]] = {
     ".mid": midi_file,
     ".csv": take_csv,
-    ".json": lambda take, _: json.dumps({"format": FORMAT, **take.to_json()}, indent=1).encode() + b"\n",
+    ".json": lambda take, _: json.dumps({"format": FORMAT, **take.to_json()}).encode() + b"\n",
     "-labels.txt": lambda _, events: labels(events),
 }
 """By the end of the file's name. Each take also has its page and its WAV."""
@@ -63,10 +63,13 @@ class Export:
         self.new = [take for take in reversed(self._history) if take.id not in self._whole]
         """Newest first: if the stick fills up, those are the ones that were wanted."""
 
+    def is_up_to_date(self) -> bool:
+        return not self.new and all(holds(path, content) for path, content in self._last_files().items())
+
     def run(self) -> Exported:
         before = len(self._whole)
         index_bytes = _SMALL_FILES_BYTES + _INDEX_BYTES_A_TAKE * len(self._history)
-        work_bytes = sum(_SMALL_FILES_BYTES + rough_audio_bytes(take) for take in self.new)
+        work_bytes = sum(_SMALL_FILES_BYTES + _audio_bytes(take) for take in self.new)
         tally = Tally(work_bytes + index_bytes, self._on_progress)
         with self._volume.writing():
             try:
@@ -138,19 +141,20 @@ class Export:
         tally.add(_SMALL_FILES_BYTES)
 
     def _write_indexes(self) -> None:
-        volume, folder = self._volume, self._volume.folder
+        pages = {number: f"takes/{self._folders[number]}/{self._stem(number)}.html" for number in self._whole}
+        self._volume.update(self._volume.folder / "index.html", index_page(self._store, self._history, pages))
+        for path, content in self._last_files().items():
+            self._volume.update(path, content)
+
+    def _last_files(self) -> dict[Path, bytes]:
         folders = {number: f"takes/{self._folders[number]}" for number in self._whole}
-        pages = {number: f"{place}/{self._stem(number)}.html" for number, place in folders.items()}
-        volume.update(folder / "index.html", index_page(self._store, self._history, pages))
-        volume.update(folder / "takes.csv", history_csv(self._history, folders))
-        try:
-            doctor = (self._store.home / DOCTOR_FILE).read_bytes()
-        except OSError:
-            return
-        volume.update(folder / DOCTOR_FILE, doctor)
+        files = {self._volume.folder / "takes.csv": history_csv(self._history, folders)}
+        with suppress(OSError):
+            files[self._volume.folder / DOCTOR_FILE] = (self._store.home / DOCTOR_FILE).read_bytes()
+        return files
 
 
-def rough_audio_bytes(take: Summary) -> float:
+def _audio_bytes(take: Summary) -> float:
     return take.has_audio * take.duration_s * RATE_HZ * SAMPLE_BYTES["pcm24"]
 
 

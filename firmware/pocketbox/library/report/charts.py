@@ -107,7 +107,7 @@ def accuracy_chart(series: Series, pages: Mapping[int, str]) -> Markup:
                 yield tag("a", dot, href=pages[take.id]) if take.id in pages else dot
         ends = {"text": (takes[0], "0%"), "text.end": (takes[-1], "100%")} if takes[1:] else {}
         for name, (take, x) in ends.items():
-            yield tag(name, " · ".join(filter(None, (f"Take {take.id}", take.shown_date[:10]))), x=x, y=151)
+            yield tag(name, take.shown_date[:10] or f"Take {take.id}", x=x, y=151)
 
     return tag(
         "div.chart", tag("svg", marks(), width="100%", height=156, aria_label="Accuracy, take by take")

@@ -17,11 +17,12 @@ MOST_SERIES = 24
 def index_page(store: Store, history: Sequence[Summary], pages: Mapping[int, str]) -> bytes:
     """`pages` has the link to each take that is on the stick."""
     ranked = [series for series in all_series(history) if series.best]
+    exercises = len({take.exercise for take in history} - {None})
     totals = tag(
         "div.figures.totals",
         figure(f"{len(history):,}", "take" if len(history) == 1 else "takes"),
         figure(hours_and_minutes(sum(take.duration_s for take in history)), "played"),
-        figure(str(len({take.exercise for take in history} - {None})), "exercises"),
+        figure(str(exercises), "exercise" if exercises == 1 else "exercises"),
     )
     hero = tag("div.hero", tag("div", tag("p.eyebrow", "Practice report"), tag("h1", "Your takes")), totals)
     corner = tag("span", f"Box {store.box_id[:8]}")
@@ -58,7 +59,7 @@ def _card(store: Store, series: Series, pages: Mapping[int, str]) -> Markup:
         None if series.is_calibrated else "Uncalibrated",
     )
     if changes := series.changes(store.takes.get, store.report):
-        heading = tag("tr", tag("th", "Mean error, ms"), tag("th", "First 3"), tag("th", "Last 3"), tag("th"))
+        heading = tag("tr", tag("th", "Error, ms"), tag("th", "First 3"), tag("th", "Last 3"), tag("th"))
         comparison = tag("table.changes", heading, map(_change, changes))
     else:
         more = series.takes_until_compared
@@ -98,7 +99,7 @@ def _table(history: Sequence[Summary], pages: Mapping[int, str]) -> Markup:
                 tag("td.broad", take.player) if has_players else None,
                 tag("td.broad", take.shown_date) if has_dates else None,
                 tag("td.number", f"{take.bpm:.4g}" if take.bpm else ""),
-                tag("td.broad", take.level.capitalize()),
+                tag("td.broad", None if take.accuracy is None else take.level.capitalize()),
                 tag("td.number", star, "–" if take.accuracy is None else f"{take.accuracy:.1f}%"),
                 tag("td.broad", take.grade),
                 data_filter=True,

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 from pocketbox.coach.figures import Gap
 from pocketbox.coach.score import Score
 from pocketbox.library.export.events import Event
+from pocketbox.library.records import Json
 from pocketbox.library.report import charts
 from pocketbox.library.report.markup import Markup, chips, drum_name, figure, page, section, signed, tag
 from pocketbox.library.report.timeline import Timeline, scale_ms, top_down
 from pocketbox.library.take import MARKS, Take
+from pocketbox.library.volume import slug
 from pocketbox.words import counted
 
 _FILES = {
@@ -22,6 +24,7 @@ _FILES = {
 
 def take_page(take: Take, score: Score | None, events: Sequence[Event], stem: str, has_audio: bool) -> bytes:
     """`stem` begins the names of the take's files, which lie beside the page."""
+    stored = take.result.score if take.result else {}
     files = (
         tag("a.card.file", tag("b", name), tag("span", about), href=stem + ending)
         for ending, (name, about) in _FILES.items()
@@ -32,7 +35,8 @@ def take_page(take: Take, score: Score | None, events: Sequence[Event], stem: st
         tag("a", "← All takes", href="../../index.html"),
         _hero(take, score),
         _playing(take, score, events, f"{stem}.wav" if has_audio else None),
-        _drums(score) if score else _own_figures(take),
+        _drums(score) if score else _plain_figures("Result", stored),
+        _plain_figures("Note lengths", stored.get("lengths") or {}),
         _gaps(score.gaps) if score and score.gaps else None,
         section("Files", "", tag("div.files", files), id="files"),
     )
@@ -42,6 +46,7 @@ def _hero(take: Take, score: Score | None) -> Markup:
     summary, latency = take.summary(), take.setup.latency
     facts = chips(
         summary.player,
+        summary.shown_date,
         f"{summary.bpm:.4g} bpm" if summary.bpm else None,
         counted(score.bars, "bar") if score else None,
         f"{score.level.capitalize()}: within {score.window_ms} ms" if score else None,
@@ -56,7 +61,7 @@ def _hero(take: Take, score: Score | None) -> Markup:
     advice = take.result.score.get("advice") if take.result else "This take has not been scored."
     words = tag(
         "div",
-        tag("p.eyebrow", " · ".join(filter(None, (f"Take {take.id}", summary.shown_date)))),
+        tag("p.eyebrow", f"Take {take.id}"),
         tag("h1", summary.title),
         tag("p.advice", str(advice)) if advice else None,
     )
@@ -136,10 +141,10 @@ def _gaps(gaps: Sequence[Gap]) -> Markup:
     return section("Gaps between limbs", lede, tag("div.card.flush", map(row, gaps)), id="gaps")
 
 
-def _own_figures(take: Take) -> Markup | None:
+def _plain_figures(title: str, stored: Json) -> Markup | None:
     figures = [
         figure(f"{value:.5g}" if isinstance(value, float) else str(value), key.replace("_", " "))
-        for key, value in (take.result.score if take.result else {}).items()
-        if type(value) in (int, float, str) and key not in ("format", "accuracy", "grade", "advice")
+        for key, value in stored.items()
+        if type(value) in (int, float, str) and key not in ("format", "advice")
     ]
-    return section("Result", "", tag("div.card.figures", figures), id="result") if figures else None
+    return section(title, "", tag("div.card.figures", figures), id=slug(title).lower()) if figures else None
