@@ -9,7 +9,7 @@ from pocketbox.box.simulated_drummer import perform
 from pocketbox.box.simulation import SimulatedRig
 from pocketbox.coach.score import score_take
 from pocketbox.library.exercises import load_exercise
-from pocketbox.library.take import Result, Setup, Take
+from pocketbox.library.take import Latency, Result, Setup, Take
 from pocketbox.listen import synth
 
 PLAN = Plan(load_exercise("rock"), 100, 8, "intermediate")
@@ -21,7 +21,8 @@ def store_take(rig: SimulatedRig, scatter_ms: float) -> Take:
     kit, takes = rig.box.kit(), rig.box.store.takes
     hits, _ = perform(PLAN, {"kick": -scatter_ms / 2}, scatter_ms)
     score = score_take(hits, PLAN.exercise, kit_drums=kit.captures, start_s=0, repeats=PLAN.repeats)
-    with takes.start(Setup(kit, PLAN.exercise.to_json(), player=rig.box.choices.player)) as recording:
+    setup = Setup(kit, PLAN.exercise.to_json(), latency=Latency(12, "cable"), player=rig.box.choices.player)
+    with takes.start(setup) as recording:
         recording.append(synth.capture_audio("kick")[:4800])
         take = recording.finish(Result(tuple(hits), score.to_json()))
     return takes.save(replace(take, date=None))

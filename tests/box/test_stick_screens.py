@@ -144,3 +144,13 @@ def test_the_real_part_takes_only_a_mount_for_a_stick(tmp_path):
     with pytest.raises(OSError):
         stick.flush()
     assert stick.folder() is None
+
+
+def test_a_full_card_does_not_stand_in_the_way_of_the_export(rig, stick, monkeypatch):
+    def refuse(*_arguments):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    (stick / "mine.txt").write_text("snare | xx |")
+    monkeypatch.setattr("pocketbox.library.exercise_import.write_whole", refuse)
+    rig.plug_stick(stick)
+    assert "14 new Export takes 1 bad" in shown(rig)

@@ -15,7 +15,9 @@ def short_footing(marks: Collection[str], latency: Latency | None) -> str:
     words = [word for mark, (word, _) in MARKS.items() if mark in marks]
     if words:
         return words[0] + "+" * (len(words) > 1)
-    return "stored latency" if latency and latency.source == "stored" else "latency ✓"
+    if latency is None:
+        return "from a file"
+    return "stored latency" if latency.source == "stored" else "latency ✓"
 
 
 def remarks(take: Take, score: Score) -> list[str]:

@@ -82,11 +82,15 @@ def import_exercises(
         is_edit = _key(target) in held
         if not is_edit and len(held) >= MOST_IMPORTED:
             limit = f"the box holds at most {MOST_IMPORTED} exercises of your own"
-            result.refused.append(f"{path.name} and the files after it: {limit}")
+            result.refused.append(f"{path.name}: left out, with the files after it; {limit}")
             break
         target = held[_key(target)][0] if is_edit else target
-        with locked(home):
-            write_whole(target, content)
+        try:
+            with locked(home):
+                write_whole(target, content)
+        except OSError as error:  # a full card must not stand in the way of the export
+            result.refused.append(f"{path.name}: cannot be kept ({(error.strerror or str(error)).lower()})")
+            break
         held[_key(target)] = target, digest
         (result.updated if is_edit else result.added).append(target.name)
     return result

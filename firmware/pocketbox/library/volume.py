@@ -73,7 +73,7 @@ class Volume:
             yield
         except OSError as error:
             self.check_present()
-            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            if self.is_full(error):
                 raise self.full() from None
             if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
                 raise StickError(self.root, "read-only", "unlock it, or repair it on a computer") from None
@@ -82,6 +82,11 @@ class Volume:
 
     def full(self) -> StickError:
         return StickError(self.root, "full", "make room on it, and the next try finishes the job")
+
+    def is_full(self, error: OSError | StickError) -> bool:
+        if isinstance(error, StickError):
+            return error.cause == self.full().cause
+        return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
     def check_present(self) -> None:
         """A pulled stick can leave its mount point behind, and writes there would seem to succeed."""

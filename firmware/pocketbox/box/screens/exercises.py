@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from pocketbox.box.choices import FIRST_EXERCISE
 from pocketbox.box.context import Box
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.plan import choose_exercise
@@ -65,4 +66,6 @@ class RemoveExercise(Menu):
     def _remove(self, files: list[Path]) -> None:
         for path in files:
             remove_exercise(path)
+            if self.box.choices.exercise in (path.stem, path.name):
+                choose_exercise(self.box.choices, FIRST_EXERCISE)
         self.box.close()

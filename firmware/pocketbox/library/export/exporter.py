@@ -75,9 +75,10 @@ class Export:
             try:
                 for summary in self.new:
                     self._copy(summary, tally, index_bytes)
-            except (OSError, StickError):
-                with suppress(OSError, StickError):
-                    self._write_indexes()  # what did fit can be read
+            except (OSError, StickError) as error:
+                if self._volume.is_full(error):
+                    with suppress(OSError, StickError):
+                        self._write_indexes()  # what did fit can be read
                 raise
             self._write_indexes()
         tally.add(index_bytes)
