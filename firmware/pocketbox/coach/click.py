@@ -1,6 +1,7 @@
 """When the click sounds: for an exercise with its count-in, and for the plain metronome."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
 from math import ceil, floor
@@ -54,7 +55,13 @@ class ExerciseClicks:
     are heard again against these clicks: another pattern needs another format in their details.
     """
 
-    def __init__(self, exercise: Exercise, bpm: float, repeats: int) -> None:
+    def __init__(self, exercise: Exercise, bpm: float, repeats: int, silent_bars: Iterable[int] = ()) -> None:
+        """`silent_bars` count from 1, on through the repeats. They have positions, but no clicks."""
+        self.silent_bars = frozenset(silent_bars)
+        self.follow(exercise, bpm, repeats)
+
+    def follow(self, exercise: Exercise, bpm: float, repeats: int) -> None:
+        """While it plays, only what lies ahead may differ from the exercise before."""
         self.bars = repeats * exercise.bars
         self._repeats, self._pass_bars = repeats, exercise.bars
         self._pass_s = exercise.seconds_at(exercise.bar_lines[-1], bpm)
@@ -83,7 +90,11 @@ class ExerciseClicks:
             began_s = done * self._pass_s
             first = max(0, bisect_left(self._times_s, from_s - began_s) - 1)
             end = min(len(self._times_s), bisect_right(self._times_s, to_s - began_s) + 1)
-            found += [(began_s + self._times_s[n], self._positions[n]) for n in range(first, end)]
+            found += [
+                (began_s + self._times_s[n], self._positions[n])
+                for n in range(first, end)
+                if done * self._pass_bars + self._positions[n].bar not in self.silent_bars
+            ]
         return [Click(at_s, BAR if p.beat == 1 else BEAT) for at_s, p in found if from_s <= at_s < to_s]
 
     def position(self, time_s: float) -> Position | None:

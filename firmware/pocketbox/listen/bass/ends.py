@@ -1,14 +1,15 @@
 """Finds where a note ends: where its level starts to fall far faster than a string's own decay."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pocketbox.listen.bass.signal import LONGEST_LAG, PER_MS, TINY_POWER, Wave, repeat_lag, trailing_sum
 
 _ATTACK_MS = 30
-_FALL_MS = 100
-_FALL_DB = 12
-_CUT_DB = 5
-_KNEE_MS = 60
+_DIP_MS = 60
+_FALL_DB, _FALL_MS = 12, 100  # a free string takes ten times as long over this
+_CUT_DB = 5  # the next note may cut a fall short
+_STEADY_MS = 30  # more of the note before its fall, to show its own decay
 _GONE_DB = 45
 
 
@@ -20,17 +21,17 @@ def held_samples(note: Wave, floor_power: float) -> int:
     window = repeat_lag(note[settled : settled + 4 * LONGEST_LAG])
     power = trailing_sum(note**2, window)[window - 1 :: PER_MS] / window  # whole periods, so without ripple
     level_db = 10 * np.log10(np.maximum(power, 0) + floor_power + TINY_POWER)
-    # The loudest that the note will ever be again: a dip that it comes back from is no end.
-    level_db = np.maximum.accumulate(level_db[::-1])[::-1]
+    # A dip that the note soon comes back from is no end.
+    level_db = sliding_window_view(np.pad(level_db, (0, _DIP_MS), "edge"), _DIP_MS + 1).max(axis=1)
     earlier_db = np.concatenate([np.full(_FALL_MS, level_db[0]), level_db])[: len(level_db)]
     fall_db = earlier_db - level_db
-    gone_db = max(level_db[0] - _GONE_DB, 10 * np.log10(2 * floor_power + TINY_POWER))
-    gone = int(np.argmax(level_db < gone_db)) if level_db[-1] < gone_db else len(level_db)
+    gone_db = max(level_db[:_FALL_MS].max() - _GONE_DB, 10 * np.log10(2 * floor_power + TINY_POWER))
+    gone = int(np.argmax(level_db < gone_db)) if level_db.min() < gone_db else len(level_db)
     fall_db = fall_db[: gone + 1]
     if fall_db.max() < _CUT_DB:
         return len(note) if gone == len(level_db) else gone * PER_MS + window // 2
     fallen = int(np.argmax(fall_db >= min(max(_FALL_DB, 0.6 * fall_db.max()), fall_db.max())))
-    first = max(0, fallen - _FALL_MS - _KNEE_MS // 2)
+    first = max(0, fallen - _FALL_MS - _STEADY_MS)
     knee, bend_db = _knee(level_db[first : fallen + 1])
     if gone == len(level_db) and bend_db < _CUT_DB:
         return len(note)

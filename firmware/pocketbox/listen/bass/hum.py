@@ -1,57 +1,65 @@
-"""Takes mains hum out of a few seconds of audio. A notch would take G and B flat with it."""
+"""Finds the mains hum in a few seconds of audio. A notch would take G and B flat with it."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from pocketbox.listen.bass.signal import LOW_RATE_HZ, TINY_POWER, Wave
 
-_FRAME = LOW_RATE_HZ // 10  # whole cycles of both 50 and 60 Hz, so each harmonic has a bin
+Phasors = NDArray[np.complex128]
+
+_HOP = LOW_RATE_HZ // 10  # whole cycles of both 50 and 60 Hz, so a steady hum keeps its phase
+_WINDOW = np.hanning(2 * _HOP + 1)[:-1]
+_BIN_HZ = 5
 _MAINS_HZ = (50, 60)
-_TOP_HZ = 1500
-_DRIFTS = np.linspace(-0.006, 0.006, 61)  # how far the mains may be from its nominal pitch
-_MIN_FRAMES = 4
-_STEADY = 0.8
+_HARMONICS = np.arange(1, 25)
+_DRIFT_STEP_HZ = 0.005
+_DRIFTS_HZ = np.arange(-40, 41) * _DRIFT_STEP_HZ  # how far the mains may be from its nominal pitch
+_MIN_FRAMES = 3
+MIN_HUM_SAMPLES = (_MIN_FRAMES + 1) * _HOP
+_QUIET_PERCENT = 15
+_STEADY = 0.6
+_ROUNDS = 3
 
 
 def find_hum(samples: Wave) -> Wave:
-    """The harmonics of the mains that keep their size and phase through the quietest moments."""
-    count = len(samples) // _FRAME
-    hum = np.zeros(len(samples))
-    if count < _MIN_FRAMES:
-        return hum
-    frames = samples[: count * _FRAME].reshape(count, _FRAME)
-    spectra = np.fft.rfft(frames)[:, : _TOP_HZ // 10 + 3] * (2 / _FRAME)
-    power = np.abs(spectra) ** 2
-    centres_s = ((np.arange(count) + 0.5) * _FRAME - 0.5) / LOW_RATE_HZ
-    choices = []
-    for mains_hz in _MAINS_HZ:
-        pitches_hz = np.arange(mains_hz, _TOP_HZ, mains_hz)
-        bins = pitches_hz // 10
-        # A frame counts for little when a note lies on or beside the harmonic.
-        near = sum(power[:, bins + step] for step in range(-2, 3)) + TINY_POWER
-        near = np.maximum(near, np.partition(near, _MIN_FRAMES - 1, axis=0)[_MIN_FRAMES - 1])
-        weights = near**-2 / (near**-2).sum(axis=0)
-        turns = np.exp(-2j * np.pi * np.outer(centres_s, pitches_hz) * (_DRIFTS[1] - _DRIFTS[0]))
-        turned = (
-            weights * spectra[:, bins] * np.exp(-2j * np.pi * np.outer(centres_s, pitches_hz) * _DRIFTS[0])
-        )
-        sizes = np.zeros((len(_DRIFTS), len(bins)), complex)
-        for index in range(len(_DRIFTS)):
-            sizes[index] = turned.sum(axis=0)
-            turned *= turns
-        steadiness = np.abs(sizes) ** 2 / (weights * near).sum(axis=0)
-        merit = (steadiness**2).sum(axis=1)
-        best = int(merit.argmax())
-        drift = _DRIFTS[best]
-        if 0 < best < len(_DRIFTS) - 1 and (bend := merit[best - 1] - 2 * merit[best] + merit[best + 1]) < 0:
-            drift += (merit[best - 1] - merit[best + 1]) / (2 * bend) * (_DRIFTS[1] - _DRIFTS[0])
-        size = (
-            weights * spectra[:, bins] * np.exp(-2j * np.pi * np.outer(centres_s, pitches_hz) * drift)
-        ).sum(0)
-        steady = np.abs(size) ** 2 > _STEADY * (weights * near).sum(axis=0)
-        choices.append((merit[best], pitches_hz[steady] * (1 + drift), size[steady]))
-    _, found_hz, found = max(choices, key=lambda choice: choice[0])
-    # Each harmonic is a turn from frame to frame times a turn within the frame.
-    starts = found * np.exp(2j * np.pi * np.outer(np.arange(count + 1) * _FRAME / LOW_RATE_HZ, found_hz))
-    within = np.exp(2j * np.pi * np.outer(found_hz, np.arange(_FRAME) / LOW_RATE_HZ))
-    hum += (starts @ within).real.ravel()[: len(samples)]
+    """The harmonics of the mains that keep their size and phase, between the notes and between their partials."""
+    if len(samples) < MIN_HUM_SAMPLES:
+        return np.zeros(len(samples))
+    frames = sliding_window_view(samples, len(_WINDOW))[::_HOP]
+    spectra = np.fft.rfft(frames * _WINDOW) * (2 / _WINDOW.sum())
+    _, pitch_hz, sizes = max((_fit(spectra, mains_hz) for mains_hz in _MAINS_HZ), key=lambda fit: fit[0])
+    # Each harmonic is a turn from hop to hop times a turn within the hop.
+    starts = sizes * _turns(np.arange(0, len(samples), _HOP), pitch_hz)
+    hum: Wave = (starts @ _turns(np.arange(_HOP), pitch_hz).T).real.ravel()[: len(samples)]
     return hum
+
+
+def _turns(places: NDArray[np.int64], pitch_hz: float) -> Phasors:
+    return np.exp(2j * np.pi * pitch_hz / LOW_RATE_HZ * np.outer(places, _HARMONICS))
+
+
+def _fit(spectra: Phasors, mains_hz: int) -> tuple[float, float, Phasors]:
+    """The hum's power, its exact pitch, and the size and phase of each harmonic."""
+    bins = _HARMONICS * mains_hz // _BIN_HZ
+    heard = spectra[:, bins]
+    beside = np.abs(spectra[:, bins - 2]) ** 2 + np.abs(spectra[:, bins + 2]) ** 2
+    centres = (np.arange(len(spectra)) + 1) * _HOP
+    lowest, step = _turns(centres, -_DRIFTS_HZ[0]), _turns(centres, -_DRIFT_STEP_HZ)
+    unexplained = np.abs(heard) ** 2
+    for _ in range(_ROUNDS):
+        # A frame counts for little when a note lies on or beside the harmonic.
+        doubt = unexplained + beside + TINY_POWER
+        rank = max(_MIN_FRAMES - 1, len(doubt) * _QUIET_PERCENT // 100)
+        weights = np.maximum(doubt, np.partition(doubt, rank, axis=0)[rank]) ** -2
+        weights /= weights.sum(axis=0)
+        total = (weights * (np.abs(heard) ** 2 + beside)).sum(axis=0) + TINY_POWER
+        turned, sums = weights * heard * lowest, np.zeros((len(_DRIFTS_HZ), len(bins)), complex)
+        for index in range(len(_DRIFTS_HZ)):
+            sums[index] = turned.sum(axis=0)
+            turned *= step
+        steadiness = np.abs(sums) ** 2 / total
+        best = int((steadiness**2 / _HARMONICS).sum(axis=1).argmax())
+        unexplained = np.abs(heard - sums[best] * _turns(centres, _DRIFTS_HZ[best])) ** 2
+    sizes = sums[best] * (steadiness[best] > _STEADY)
+    return float((np.abs(sizes) ** 2).sum()), mains_hz + float(_DRIFTS_HZ[best]), sizes

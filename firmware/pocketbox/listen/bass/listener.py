@@ -7,7 +7,7 @@ import soxr
 
 from pocketbox.drums import BASS, RATE_HZ, Hit
 from pocketbox.listen.bass.ends import held_samples
-from pocketbox.listen.bass.hum import find_hum
+from pocketbox.listen.bass.hum import MIN_HUM_SAMPLES, find_hum
 from pocketbox.listen.bass.onsets import MARGIN_SAMPLES, find_onsets
 from pocketbox.listen.bass.signal import LOW_RATE_HZ, PER_MS, TINY_POWER, Wave, quietest_power, string_band
 from pocketbox.listen.native import Floats
@@ -17,7 +17,7 @@ _PAST, _OWN, _AHEAD = 4 * LOW_RATE_HZ, 2 * LOW_RATE_HZ, LOW_RATE_HZ  # hum is ju
 _EDGE = MARGIN_SAMPLES + 120 * PER_MS
 _SHORTEST_NOTE, _LONGEST_NOTE = 50 * PER_MS, 30 * LOW_RATE_HZ
 _LEVEL_SAMPLES = 50 * PER_MS
-_HUM_LEFT = 0.01  # the share of the hum's power that may escape its removal
+_HUM_LEFT = 0.04  # the share of the hum's power that may escape its removal
 _HUM_MARGIN = 1.5
 _SILENT_POWER = 1e-12
 _RANGE_DB = 32  # further below the take's loud notes lie open strings in sympathy, and handling
@@ -72,12 +72,15 @@ class BassListener:
         clean = np.pad(self._low - hum - self._low.mean(), _EDGE)
         clean = clean[self._heard - self._low_start : until - self._low_start + 2 * _EDGE]
         band = string_band(clean)
+        band[self._low_start + len(self._low) - first :] = 0  # the filter rings on past the end of the take
         taken = self._heard
+        # Blocks may time an onset on their seam a little differently, so both look past it. In a take too
+        # short to show its hum, what sounds from the start may be just that.
+        earliest = self._heard - _SHORTEST_NOTE if len(self._low) >= MIN_HUM_SAMPLES else 5 * PER_MS
         for onset in find_onsets(band, self._floor_power, self._background_power):
-            # Blocks may time an onset on their seam a little differently, so both look past it.
             onset += first
             is_new = self._onset is None or onset >= self._onset + _SHORTEST_NOTE
-            if is_new and self._heard - _SHORTEST_NOTE <= onset < until:
+            if is_new and earliest <= onset < until:
                 self._extend_note(band[taken - first : onset - first])
                 self._close_note(onset - (self._onset or 0))
                 self._onset, taken = onset, onset

@@ -29,6 +29,7 @@ _FAINT = 1e-3  # of the attack's peak power: the finger on the string is not yet
 _PITCHED, _RATTLING = 0.15, 0.75  # shares of the power that do not repeat
 _LASTING_SHARE, _RINGING_SHARE = 0.1, 0.4
 _STANDS_OUT = 30
+_ROUNDING = 1e-12
 
 MARGIN_SAMPLES = 300 * PER_MS
 """Onsets nearer than this to either end of the samples are not reported."""
@@ -76,8 +77,9 @@ def _forecast(samples: Wave) -> _Forecast:
     past = sliding_window_view(sliding_window_view(padded, lags + _HOP - 1)[::_HOP][:hops], _HOP, axis=1)
     cross = trailing_sum(np.einsum("hs,hls->hl", now, past), _PERIOD_HOPS)
     energies = trailing_sum(padded**2, _PERIOD_HOPS * _HOP)[_HOP - 1 :]
-    past_energy = sliding_window_view(energies, lags)[::_HOP][:hops] + TINY_POWER
-    energy = energies[LONGEST_LAG::_HOP][:hops] + TINY_POWER
+    energies += _ROUNDING * (samples @ samples) + TINY_POWER  # or silence would seem to have a pitch
+    past_energy = sliding_window_view(energies, lags)[::_HOP][:hops]
+    energy = energies[LONGEST_LAG::_HOP][:hops]
     gains = np.clip(cross / past_energy, 0, 1)  # a string left alone does not grow louder
     foretold = gains * (2 * cross - gains * past_energy)
     rows, best = np.arange(hops), foretold.argmax(axis=1)

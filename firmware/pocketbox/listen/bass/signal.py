@@ -23,7 +23,7 @@ def string_band(samples: Wave) -> Wave:
     """Without DC and rumble, and with little of the fret and pick noise. Causal, so no attack comes early."""
     size = 1 << (len(samples) + LOW_RATE_HZ // 4).bit_length()
     s = 1j * np.fft.rfftfreq(size, 1 / LOW_RATE_HZ)
-    response = s / (s + 12) / (1 + np.sqrt(2) * s / 800 + (s / 800) ** 2)
+    response = (s / (s + 12)) ** 2 / (1 + np.sqrt(2) * s / 800 + (s / 800) ** 2)
     return np.fft.irfft(np.fft.rfft(samples, size) * response)[: len(samples)]
 
 

@@ -1,0 +1,118 @@
+"""Change-up: even strokes whose subdivision changes every few bars."""
+
+import random
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+from typing import Self
+
+from pocketbox.coach.exercise import Exercise, Meter, Note
+from pocketbox.coach.figures import ScoredNote, estimate_mean
+from pocketbox.coach.modes.finding import Finding, Point, signed_ms
+from pocketbox.coach.modes.mode import Course, Mode, Option, Played, is_mostly_missed, percent
+from pocketbox.coach.score import Score
+from pocketbox.drums import DRUMS, LABELS, Hit
+from pocketbox.errors import InputError
+from pocketbox.words import counted
+
+NAMES = {1: "quarters", 2: "8ths", 3: "triplets", 4: "16ths", 5: "fives", 6: "sixes"}
+_BEATS = 4
+_CLOSEST_STROKES_S = 0.07
+_LEAST_FAULT_MS = 5
+
+
+@dataclass(frozen=True)
+class ChangeUp(Mode):
+    key, title = "change-up", "Change-up"
+    about = "Even strokes. The subdivision changes every few bars."
+    options = (
+        Option("finest", "Up to", {parts: NAMES[parts] for parts in range(2, 7)}),
+        Option("every_bars", "Every", {bars: counted(bars, "bar") for bars in (1, 2, 4)}),
+        Option("is_random", "Order", {False: "up and down", True: "random"}),
+        Option("drum", "Drum", LABELS),
+    )
+    has_own_notes = has_own_length = True
+
+    finest: int = 4
+    every_bars: int = 2
+    is_random: bool = False
+    drum: str = "snare"
+    parts: tuple[int, ...] = ()
+    """The strokes in a beat, bar by bar."""
+
+    def arrange(self, chosen: Course, kit_drums: Collection[str], seed: int) -> tuple[Self, Course]:
+        if chosen.bpm > (most_bpm := int(60 / self.finest / _CLOSEST_STROKES_S)):
+            raise InputError(f"{NAMES[self.finest]} can be scored up to {most_bpm} bpm: lower the tempo")
+        ladder = [*range(1, self.finest), *range(self.finest, 0, -1)]
+        rng = random.Random(seed)
+        while self.is_random:  # the same stretches, so that takes can be compared
+            rng.shuffle(ladder)
+            if all(map(int.__ne__, ladder, ladder[1:])):
+                break
+        parts = tuple(count for count in ladder for _ in range(self.every_bars))
+        drum = next(drum for drum in (self.drum, "snare", *DRUMS, *kit_drums) if drum in kit_drums)
+        notes = tuple(
+            Note(drum, _BEATS * bar + stroke / count)
+            for bar, count in enumerate(parts)
+            for stroke in range(_BEATS * count)
+        )
+        exercise = Exercise(f"to {NAMES[self.finest]}", chosen.bpm, Meter(_BEATS, 4), notes, len(parts))
+        return replace(self, parts=parts, drum=drum), Course(exercise, chosen.bpm, 1)
+
+    def cue(self, bar: int) -> str:
+        now, *coming = self.parts[bar - 1 : bar + 1]
+        return NAMES[now] + "".join(f" > {NAMES[count]}" for count in coming if count != now)
+
+    def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
+        score = played.score(hits)
+        by_parts: dict[int, list[ScoredNote]] = {count: [] for count in sorted(self.parts[: score.bars])}
+        by_bar: dict[int, list[ScoredNote]] = {}
+        for note in score.notes:
+            by_parts[self.parts[note.bar - 1]].append(note)
+            by_bar.setdefault(note.bar, []).append(note)
+        rows = tuple(
+            (NAMES[count].capitalize(), signed_ms(_lean_ms(notes)), percent(_in_time(notes, score)))
+            for count, notes in by_parts.items()
+        )
+        points = tuple(
+            Point(f"{bar}: {NAMES[self.parts[bar - 1]]}", _lean_ms(notes), _in_time(notes, score) >= 75)
+            for bar, notes in by_bar.items()
+        )
+        advice = (not is_mostly_missed(score) and _advice(by_parts, score)) or score.advice
+        return score, Finding(advice, None, ("Lean", "ms", "in time"), rows, "Lean by bar", "ms", points)
+
+
+def _offsets_ms(notes: Sequence[ScoredNote]) -> list[float]:
+    return [note.offset_ms for note in notes if note.offset_ms is not None]
+
+
+def _lean_ms(notes: Sequence[ScoredNote]) -> float | None:
+    return round(fmean(offsets_ms), 1) if (offsets_ms := _offsets_ms(notes)) else None
+
+
+def _in_time(notes: Sequence[ScoredNote], score: Score) -> float:
+    return 100 * sum(abs(offset) <= score.window_ms for offset in _offsets_ms(notes)) / len(notes)
+
+
+def _advice(by_parts: dict[int, list[ScoredNote]], score: Score) -> str | None:
+    """Each subdivision is set against the rest, so that no latency or general lean is blamed on it."""
+    faults = []
+    for count, notes in by_parts.items():
+        own_ms = _offsets_ms(notes)
+        rest_ms = _offsets_ms([note for other in by_parts if other != count for note in by_parts[other]])
+        if len(own_ms) < 0.75 * len(notes):
+            return f"You missed {len(notes) - len(own_ms)} of the {len(notes)} {NAMES[count]}"
+        if rest_ms:
+            own, rest = estimate_mean(own_ms), estimate_mean(rest_ms)
+            apart = own._replace(value=own.value - rest.value, error=(own.error**2 + rest.error**2) ** 0.5)
+            if apart.beyond_chance and abs(apart.value) >= _LEAST_FAULT_MS:
+                verb = "rush" if apart.value < 0 else "drag"
+                faults.append(
+                    (abs(apart.value), f"You {verb} the {NAMES[count]} by {abs(apart.value):.0f} ms")
+                )
+    if faults:
+        return max(faults)[1]
+    worst, *_, best = sorted([*by_parts, *by_parts], key=lambda count: _in_time(by_parts[count], score))
+    if _in_time(by_parts[best], score) - _in_time(by_parts[worst], score) >= 30:
+        return f"The {NAMES[worst]} are your least even"
+    return None

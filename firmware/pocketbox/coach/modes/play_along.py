@@ -1,0 +1,53 @@
+"""Play-along: after the count-in, a backing track takes the place of the click."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from pocketbox.coach.modes.finding import Finding, Point, signed_ms
+from pocketbox.coach.modes.mode import Mode, Option, Played, accuracy_between, is_mostly_missed, percent
+from pocketbox.coach.score import Score
+from pocketbox.drums import Hit
+
+_SECTION_BARS, _MOST_SECTIONS = 4, 24
+_WEAK_BY_PERCENT = 25
+_LEAST_SECTION_NOTES = 12
+
+
+@dataclass(frozen=True)
+class PlayAlong(Mode):
+    key, title = "play-along", "Play-along"
+    about = "A backing track from the stick, in place of the click."
+    options = (Option("has_click", "Click", {False: "count-in only", True: "throughout"}),)
+    has_own_notes = has_own_length = True
+
+    has_click: bool = False
+    song: str = ""
+    first_bar: int = 1
+    last_bar: int = 0
+    """0: to the end."""
+
+    def silent_bars(self, bars: int) -> Iterable[int]:
+        return () if self.has_click else range(1, bars + 1)
+
+    def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
+        """Section by section, under the song's own bar numbers."""
+        score = played.score(hits)
+        size = _SECTION_BARS * math.ceil(score.bars / _SECTION_BARS / _MOST_SECTIONS)
+        rows, points, ranked = [], [], []
+        for done in range(0, score.bars, size):
+            if not (notes := [note for note in score.notes if done < note.bar <= done + size]):
+                continue
+            accuracy = accuracy_between(score, notes[0].due_s, notes[-1].due_s + 1e-6) or 0.0
+            offsets_ms = [note.offset_ms for note in notes if note.offset_ms is not None]
+            lean_ms = round(fmean(offsets_ms), 1) if offsets_ms else None
+            label = f"{self.first_bar + done}-{self.first_bar + min(done + size, score.bars) - 1}"
+            rows.append((label, signed_ms(lean_ms), percent(accuracy)))
+            points.append(Point(label, lean_ms, accuracy >= 75))
+            ranked += [(accuracy, label)] * (len(notes) >= _LEAST_SECTION_NOTES)
+        advice = score.advice.replace("the click", "the track")
+        if ranked and not is_mostly_missed(score) and min(ranked)[0] <= max(ranked)[0] - _WEAK_BY_PERCENT:
+            advice = f"Work on bars {min(ranked)[1]}: {percent(min(ranked)[0])} in time"
+        headings = ("Bars", "ms", "in time")
+        return score, Finding(advice, None, headings, tuple(rows), "Lean by section", "ms", tuple(points))

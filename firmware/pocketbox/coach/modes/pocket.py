@@ -1,0 +1,68 @@
+"""Pocket: each drum is due a little ahead of the click or behind it."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from pocketbox.coach.figures import Estimate
+from pocketbox.coach.modes.finding import Finding, Point, signed_ms
+from pocketbox.coach.modes.mode import Course, Mode, Played, is_mostly_missed
+from pocketbox.coach.schedule import make_schedule
+from pocketbox.coach.score import Score
+from pocketbox.drums import LABELS, Hit
+
+TARGETS_MS = range(-40, 41)
+_LEAST_FAULT_MS = 3
+
+
+@dataclass(frozen=True)
+class Pocket(Mode):
+    key, title = "pocket", "Pocket"
+    about = "Place each drum ahead of the click or behind it, on purpose."
+    remark = "Offsets are from each drum's target, not from the click."
+
+    targets_ms: dict[str, int] = field(default_factory=lambda: {"snare": 15})
+
+    @property
+    def words(self) -> str:
+        leaning = [f"{LABELS.get(drum, drum)} {ms:+d}" for drum, ms in sorted(self.targets_ms.items()) if ms]
+        return ", ".join(leaning) or "all on the click"
+
+    def arrange(self, chosen: Course, kit_drums: Collection[str], seed: int) -> tuple[Self, Course]:
+        drums = {note.drum for note in make_schedule(chosen.exercise, kit_drums, chosen.bpm).notes}
+        return replace(self, targets_ms={d: ms for d, ms in self.targets_ms.items() if d in drums}), chosen
+
+    def cue(self, bar: int) -> str:
+        return self.words
+
+    def due_s(self, played: Played) -> dict[str, list[float]]:
+        due_s = super().due_s(played)
+        return {drum: [time_s + self.target_s(drum) for time_s in due_s[drum]] for drum in due_s}
+
+    def target_s(self, drum: str) -> float:
+        return self.targets_ms.get(drum, 0) / 1000
+
+    def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
+        score = played.score(replace(hit, time_s=hit.time_s - self.target_s(hit.drum)) for hit in hits)
+        notes = (replace(n, due_s=round(n.due_s + self.target_s(n.drum), 6)) for n in score.notes)
+        extras = (replace(hit, time_s=round(hit.time_s + self.target_s(hit.drum), 6)) for hit in score.extras)
+        score = replace(score, notes=tuple(sorted(notes, key=lambda note: note.due_s)), extras=tuple(extras))
+        rows, points, faults = [], [], []
+        for drum, figures in score.drums.items():
+            name, target_ms = LABELS.get(drum, drum).capitalize(), self.targets_ms.get(drum, 0)
+            if figures.mean_ms is None:
+                rows += [(name, signed_ms(target_ms), "-")] * bool(figures.due)
+                continue
+            count = figures.due - figures.missed
+            off = Estimate(figures.mean_ms, (figures.sd_ms or 0) / math.sqrt(count), count - 1)
+            is_fault = off.beyond_chance and abs(off.value) >= _LEAST_FAULT_MS
+            rows.append((name, signed_ms(target_ms), signed_ms(target_ms + off.value)))
+            points.append(Point(name, round(off.value, 1), not is_fault))
+            side = "ahead of" if off.value < 0 else "behind"
+            faults += [(abs(off.value), f"{name} is {abs(off.value):.0f} ms {side} its target")] * is_fault
+        advice = score.advice.replace("On the click", "In the pocket").replace("the click", "the target")
+        if faults and not is_mostly_missed(score):
+            advice = max(faults)[1]
+        headings = ("Lean, ms", "aim", "played")
+        return score, Finding(advice, None, headings, tuple(rows), "Off target", "ms", tuple(points))

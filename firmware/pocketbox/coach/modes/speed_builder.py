@@ -1,0 +1,116 @@
+"""Speed builder: rounds of a few bars, each faster or slower than the last by how that went."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from pocketbox.coach.click import FASTEST_BPM, SLOWEST_BPM
+from pocketbox.coach.exercise import Exercise, MeterChange, TempoChange
+from pocketbox.coach.figures import GRADES
+from pocketbox.coach.modes.finding import Finding, Measure, Point
+from pocketbox.coach.modes.mode import Course, Mode, Option, Played, accuracy_between, percent
+from pocketbox.coach.score import Score
+from pocketbox.drums import Hit
+
+CLEAN_ACCURACY, POOR_ACCURACY = GRADES[0][0], GRADES[1][0]
+_LEAST_ROUND_BARS = 4
+_EARLY_S = 0.03  # a stroke this far ahead of a bar line belongs to the bar after it
+
+
+@dataclass(frozen=True)
+class SpeedBuilder(Mode):
+    """A round's first bar is for finding the new tempo, and is not judged."""
+
+    key, title = "speed_builder", "Speed builder"
+    about = "Faster after clean bars, and back after poor ones."
+    options = (
+        Option("step_bpm", "Step", {step: f"{step} bpm" for step in (1, 2, 4, 6, 10)}),
+        Option("rounds", "Rounds", {rounds: str(rounds) for rounds in (4, 8, 12, 20, 32)}),
+    )
+    measure = Measure("Fastest clean", "bpm")
+    remark = f"A round is clean at {CLEAN_ACCURACY} % or more, without its first bar."
+    has_own_length = True
+
+    step_bpm: int = 4
+    rounds: int = 12
+    round_bars: int = _LEAST_ROUND_BARS
+
+    @property
+    def words(self) -> str:
+        return ""  # a clean tempo is the same feat however it was reached
+
+    def arrange(self, chosen: Course, kit_drums: Collection[str], seed: int) -> tuple[Self, Course]:
+        """Written out in full, so that the tempos are part of the exercise that is stored."""
+        one = chosen.exercise
+        passes = math.ceil(_LEAST_ROUND_BARS / one.bars)
+        repeats, bars = passes * self.rounds, passes * self.rounds * one.bars
+        meters = [one.meter_of(bar) for bar in range(1, one.bars + 1)] * repeats
+        whole = replace(
+            one,
+            bpm=chosen.bpm,
+            bars=bars,
+            notes=tuple(
+                replace(note, beat=note.beat + done * one.bar_lines[-1])
+                for done in range(repeats)
+                for note in one.notes
+            ),
+            tempo_changes=(),
+            meter_changes=tuple(
+                MeterChange(bar + 1, meters[bar]) for bar in range(1, bars) if meters[bar] != meters[bar - 1]
+            ),
+        )
+        return replace(self, round_bars=passes * one.bars), Course(whole, chosen.bpm, 1)
+
+    def cue(self, bar: int) -> str:
+        return f"Round {(bar - 1) // self.round_bars + 1}/{self.rounds}"
+
+    def round_s(self, exercise: Exercise, done: int) -> float:
+        """When the round begins that follows `done` of them."""
+        return exercise.seconds_at(exercise.bar_lines[done * self.round_bars])
+
+    def round_bpm(self, exercise: Exercise, done: int) -> float:
+        beat = exercise.bar_lines[done * self.round_bars]
+        return [exercise.bpm, *(bpm for at, bpm in exercise.tempo_changes if at <= beat)][-1]
+
+    def stepped(self, hits: Sequence[Hit], played: Played, done: int, until_s: float) -> Exercise:
+        """With the tempo after `done` rounds set by the last, as heard up to `until_s` in the audio."""
+        exercise = played.course.exercise
+        began_s, bpm = self.round_s(exercise, done - 1), self.round_bpm(exercise, done - 1)
+        part = exercise.pick_bars((done - 1) * self.round_bars + 1, done * self.round_bars)
+        start_s = None if played.start_s is None else played.start_s + began_s
+        one = replace(played, course=Course(part, bpm, 1), start_s=start_s, click_s=played.click_s + began_s)
+        hits = [hit for hit in hits if hit.time_s > one.click_s - 1]
+        score = self.with_start(hits, one).score(hits)
+        accuracy = accuracy_between(
+            score, score.start_s + part.seconds_at(part.bar_lines[1]) - _EARLY_S, until_s
+        )
+        step = 0 if accuracy is None else (accuracy >= CLEAN_ACCURACY) - (accuracy < POOR_ACCURACY)
+        next_bpm = min(max(bpm + step * self.step_bpm, SLOWEST_BPM), FASTEST_BPM)
+        if next_bpm == bpm:
+            return exercise
+        change = TempoChange(exercise.bar_lines[done * self.round_bars], next_bpm)
+        return replace(exercise, tempo_changes=(*exercise.tempo_changes, change))
+
+    def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
+        score, exercise = played.score(hits), played.course.exercise
+        rows, points = [], []
+        for done in range(exercise.bars // self.round_bars):
+            lines = (exercise.bar_lines[done * self.round_bars + bar] for bar in (1, self.round_bars))
+            from_s, to_s = (score.start_s + exercise.seconds_at(line) - _EARLY_S for line in lines)
+            accuracy, bpm = accuracy_between(score, from_s, to_s), self.round_bpm(exercise, done)
+            rows.append((str(done + 1), f"{bpm:.0f}", percent(accuracy)))
+            points.append(Point(str(done + 1), bpm, (accuracy or 0) >= CLEAN_ACCURACY))
+        fastest = max((point.value or 0 for point in points if point.is_good), default=None)
+        advice, headings = _advice(points, fastest, score), ("Round", "bpm", "in time")
+        return score, Finding(advice, fastest, headings, tuple(rows), "Tempo by round", "bpm", tuple(points))
+
+
+def _advice(points: list[Point], fastest_bpm: float | None, score: Score) -> str:
+    if all(note.offset_ms is None for note in score.notes):
+        return score.advice
+    if fastest_bpm is None:
+        return "No round was clean: start slower" if points else "Play at least one whole round"
+    if beyond_bpm := [point.value for point in points if point.value and point.value > fastest_bpm]:
+        return f"It came apart at {min(beyond_bpm):.0f} bpm: practise just below"
+    return "Your limit was not reached: start faster"

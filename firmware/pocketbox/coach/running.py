@@ -1,0 +1,66 @@
+"""The score so far, while the take is still being played. It is provisional: each hit takes the nearest
+note that is free, and is never moved."""
+
+from bisect import bisect_left
+from collections import deque
+from statistics import median
+from typing import NamedTuple
+
+from pocketbox.coach.schedule import Schedule
+
+_REMEMBERED_MARKERS = 4
+_CENTRING_HITS = 32
+_HEARING_S = 0.1  # a note is not missed until its stroke has had time to be heard
+
+
+class Marker(NamedTuple):
+    time_s: float
+    """When it was played, counted from the first beat."""
+    offset_ms: float | None
+    """None for a hit that was not due."""
+
+
+class RunningScore:
+    def __init__(self, schedule: Schedule, bars: int, window_ms: float) -> None:
+        self.window_ms = window_ms
+        self._reach_s, self._end_s = schedule.reach_s, schedule.bar_line_s(bars)
+        self._due_s: dict[str, list[float]] = {}
+        for note in schedule.repeated(bars):
+            self._due_s.setdefault(note.drum, []).append(note.time_s)
+        self.markers = {drum: deque[Marker](maxlen=_REMEMBERED_MARKERS) for drum in self._due_s}
+        """The latest hits of each drum that has notes, oldest first."""
+        self._taken: dict[str, set[int]] = {drum: set() for drum in self._due_s}
+        self._raw_offsets_s: deque[float] = deque(maxlen=_CENTRING_HITS)
+        self._in_window = self._extras = 0
+
+    def notes_due(self, drum: str) -> int:
+        return len(self._due_s[drum])
+
+    def add(self, drum: str, time_s: float, is_calibrated: bool = True) -> None:
+        """`time_s` counts from the first beat. With no latency known, the drummer's own middle is the beat."""
+        centre_s = 0.0 if is_calibrated or not self._raw_offsets_s else median(self._raw_offsets_s)
+        played_s, due_s = time_s - centre_s, self._due_s.get(drum, [])
+        near = range(
+            bisect_left(due_s, played_s - self._reach_s), bisect_left(due_s, played_s + self._reach_s)
+        )
+        free = [note for note in near if note not in self._taken[drum]]
+        if free:
+            note = min(free, key=lambda note: abs(played_s - due_s[note]))
+            offset_ms = 1000 * (played_s - due_s[note])
+            self._taken[drum].add(note)
+            self._raw_offsets_s.append(time_s - due_s[note])
+            self._in_window += abs(offset_ms) <= self.window_ms
+            self.markers[drum].append(Marker(time_s, offset_ms))
+        elif -self._reach_s <= played_s < self._end_s - self._reach_s:
+            self._extras += 1
+            if drum in self.markers:
+                self.markers[drum].append(Marker(time_s, None))
+
+    def accuracy(self, now_s: float) -> float | None:
+        """Of the notes that have been played or are past. None before the first."""
+        counted = self._extras
+        for drum, due_s in self._due_s.items():
+            past = bisect_left(due_s, now_s - self._reach_s - _HEARING_S)
+            open_notes = range(past, bisect_left(due_s, now_s + 2 * self._reach_s))
+            counted += past + sum(note in self._taken[drum] for note in open_notes)
+        return 100 * self._in_window / counted if counted else None
