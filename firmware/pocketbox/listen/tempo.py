@@ -1,4 +1,4 @@
-"""Follows the tempo of live playing, with no kit, click or calibration. docs/stage-check.md has the method."""
+"""Follows the tempo of live playing, with no kit, click or calibration. See docs/stage-check.md."""
 
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ _LEAST_IN_TIME = 0.5
 _MOST_DOUBT = 0.004
 _RIVAL_SHARE = 0.1
 _LEAST_LEAD = 0.6  # asked of a count until the window is full
+_TREND_BELIEVED = 0.8
 _HELD_S = 2.0
 _TARGET_PULL = 8.0
 _TARGET_OCTAVES = 0.25
@@ -97,7 +98,7 @@ class TempoFollower:
         if fit is None:
             return None
         self._sure_s = self._now_s
-        self._bpm = 60 / (fit.beat_s - fit.change * fit.time_s / 2)  # a trend is only half believed
+        self._bpm = 60 / (fit.beat_s - fit.change * fit.time_s * _TREND_BELIEVED)
         if self._now_s + fit.time_s < self._point_s + READING_S / 4:
             return None
         self._point_s = self._now_s + fit.time_s

@@ -28,26 +28,28 @@ _BLUR = np.exp(-0.5 * (2 * np.pi * np.fft.rfftfreq(_FFT_STEPS) * 1.5) ** 2)  # p
 _SIGNS = (
     # The beat and the phrase repeat.
     (ANY, 1, 6.0),
-    (ANY, 8, 9.0),
-    (SNARE, 8, 3.0),
-    (CYMBAL, 4, 2.0),
+    (ANY, 8, 13.0),
+    (SNARE, 8, 2.0),
+    (CYMBAL, 4, 1.5),
     # Kick and snare take turns, so the snare repeats after two beats and not sooner.
-    (KICK_WITH_SNARE, 1, 3.5),
-    (KICK_WITH_SNARE, 3 / 2, 1.5),
-    (SNARE, 2, 2.5),
-    (SNARE, 1, -4.5),
-    (SNARE, 1 / 2, -1.5),
-    (SNARE, 3 / 4, 2.0),
+    (KICK_WITH_SNARE, 1, 3.0),
+    (KICK_WITH_SNARE, 3 / 2, 1.0),
+    (SNARE, 2, 2.0),
+    (SNARE, 1, -5.0),
+    (SNARE, 1 / 2, -2.0),
+    (SNARE, 3 / 4, 1.0),
     # These are signs of counting in dotted notes.
-    (KICK, 3 / 2, -2.0),
-    (KICK, 3, -2.0),
-    (ANY, 1 / 3, -5.5),
+    (KICK, 3 / 2, -1.5),
+    (KICK, 3, -1.5),
+    (ANY, 1 / 3, -7.0),
     (CYMBAL, 2 / 3, -6.0),
     # A cymbal that seems busy is often a count that is too slow.
-    (CYMBAL, 1 / 4, -5.5),
+    (CYMBAL, 1 / 4, -5.0),
     (CYMBAL, 1 / 2, -4.0),
 )
-_DIVIDED, _BARRED, _FASTER = 13.5, 4.0, 0.8
+_DIVIDED, _BARRED = 13.0, 4.0
+_LIKELY = -1.4 * np.log2(TEMPOS_BPM / 150) ** 2  # the signs alone lean towards slow counts
+_LIKELY -= 2.0 * ((TEMPOS_BPM < 58) | (TEMPOS_BPM > 210))  # few songs are counted so
 
 
 def _group(low_hz: float, high_hz: float, long: bool) -> Floats:
@@ -113,7 +115,7 @@ def weigh_tempos(window: Floats) -> tuple[Doubles, Doubles]:
         at[beats] += _STAND_IN * np.clip(1 - overlap / _LEAST_OVERLAP, 0, 1) * at[beats // 2]
     divided = np.maximum((2 * at[1 / 2] + at[1 / 4]) / 3, (at[1 / 3] + at[2 / 3]) / 2)[ANY]
     barred = np.maximum(at[3][:CYMBAL].mean(axis=0), at[4][:CYMBAL].mean(axis=0))
-    scores = _DIVIDED * divided + _BARRED * barred + _FASTER * np.log2(TEMPOS_BPM)
+    scores = _DIVIDED * divided + _BARRED * barred + _LIKELY
     for curve, beats, weight in _SIGNS:
         scores += weight * at[beats][curve]
     return scores, (at[1] + at[2] + np.maximum(at[3], at[4]))[ANY] / 3

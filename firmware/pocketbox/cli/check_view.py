@@ -1,0 +1,75 @@
+"""A stage check for the terminal: the tempo, its curve, and the gaps between the limbs."""
+
+import math
+import shutil
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterator
+from statistics import fmean
+
+from pocketbox.coach.stage import StageSummary
+from pocketbox.drums import LABELS
+
+_MIN_WIDTH, _MAX_WIDTH = 32, 80
+_MOST_ROWS = 11
+_LEAST_ROWS = 5
+_ROW_STEPS_BPM = (0.5, 1, 2, 5, 10, 20, 50)
+_LABEL_WIDTH = 7
+
+
+def render_check(summary: StageSummary, duration_s: float) -> str:
+    width = max(_MIN_WIDTH, min(_MAX_WIDTH, shutil.get_terminal_size().columns))
+    sections = (
+        [line for remark in _verdict(summary) for line in textwrap.wrap(remark, width)],
+        _chart(summary, duration_s, width - _LABEL_WIDTH),
+        [line for remark in _gaps(summary) for line in textwrap.wrap(remark, width)],
+    )
+    return "\n\n".join("\n".join(line.rstrip() for line in lines) for lines in sections if lines)
+
+
+def _verdict(summary: StageSummary) -> Iterator[str]:
+    if summary.bpm is None:
+        yield "No steady tempo was heard. It takes about six seconds of playing in time."
+        return
+    if summary.target_bpm:
+        off_bpm = summary.bpm - summary.target_bpm
+        yield f"{summary.bpm:.1f} bpm: {summary.pace} ({off_bpm:+z.1f} against {summary.target_bpm:g})"
+    else:
+        yield f"{summary.bpm:.1f} bpm"
+    if summary.steadiness and summary.drift_bpm is not None:
+        yield (
+            f"{summary.steadiness.capitalize()}: a spread of {summary.spread_percent:.1f} %, "
+            f"and {summary.drift_bpm:+z.1f} bpm from start to end."
+        )
+
+
+def _chart(summary: StageSummary, duration_s: float, columns: int) -> list[str]:
+    """A column is blank where the tempo was not sure. A dashed row is the target."""
+    if not summary.curve:
+        return []
+    columns = min(columns, math.ceil(duration_s / 0.6))  # a column is then wider than the points are apart
+    by_column = defaultdict(list)
+    for time_s, bpm in summary.curve:
+        by_column[min(columns - 1, int(time_s / duration_s * columns))].append(bpm)
+    tempos = {column: fmean(values) for column, values in by_column.items()}
+    shown = [*tempos.values(), *([summary.target_bpm] if summary.target_bpm else [])]
+    step = next(step for step in _ROW_STEPS_BPM if max(shown) - min(shown) <= step * (_MOST_ROWS - 2))
+    low, high = round(min(shown) / step), round(max(shown) / step)
+    spare = max(0, _LEAST_ROWS - (high - low)) // 2
+    lines = []
+    for row in range(high + spare, low - spare - 1, -1):
+        blank = "-" if summary.target_bpm and round(summary.target_bpm / step) == row else " "
+        marks = ("*" if c in tempos and round(tempos[c] / step) == row else blank for c in range(columns))
+        lines.append(f"{row * step:5.{int(step < 1)}f} |{''.join(marks)}")
+    end = f"{round(duration_s) // 60}:{round(duration_s) % 60:02}"
+    return [*lines, "  bpm +" + "-" * columns, " " * _LABEL_WIDTH + "0:00 " + end.rjust(columns - 5)]
+
+
+def _gaps(summary: StageSummary) -> Iterator[str]:
+    for gap in summary.gaps:
+        side = "before" if gap.median_ms < 0 else "after"
+        where = f"{abs(gap.median_ms):.0f} ms {side}" if abs(gap.median_ms) >= 1 else "with"
+        yield (
+            f"{LABELS[gap.drum].capitalize()} {where} the {LABELS[gap.other]} "
+            f"(spread {gap.spread_ms:.0f} ms, {gap.count} times together)."
+        )

@@ -1,0 +1,112 @@
+"""Follows a take through overlapping windows, so that memory stays flat however long it is."""
+
+from bisect import insort
+
+import numpy as np
+
+from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.listen.generic.traits import AFTER_FRAMES
+from pocketbox.listen.generic.window import hear_window
+from pocketbox.listen.native import Floats, packed
+from pocketbox.listen.spectrum import BANDS, FRAME_S, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in
+
+_STEP_FRAMES = 64
+_STEP_SAMPLES = _STEP_FRAMES * HOP_SAMPLES
+LEAD_FRAMES = 32
+WINDOW_FRAMES = LEAD_FRAMES + 38 * _STEP_FRAMES  # 13 s
+_ADVANCE_FRAMES = 18 * _STEP_FRAMES  # 6 s
+_LATER_FRAMES = 10 * _STEP_FRAMES  # a window leaves its last 3 s to the next, which hears both sides of them
+_UNWANTED_MARGIN = 4
+_SAME_STROKE_S = 0.035
+_SEAM_S = 0.05
+_QUIETEST_DB = -45.0  # against the take's loud strokes: the room, heard while nobody played
+_LOUD_STROKES = 4
+
+
+class GenericListener:
+    """Hears kick, snare and hi-hat with no capture. The hits do not depend on how the audio is cut."""
+
+    def __init__(self) -> None:
+        self._waiting = np.zeros((2, _STEP_SAMPLES), np.float32)  # the microphone, and the unwanted sound
+        self._waiting_count = 0
+        self._streams = SpectrumStream(), SpectrumStream()
+        most_frames = WINDOW_FRAMES + AFTER_FRAMES + _STEP_FRAMES
+        self._samples = np.zeros(most_frames * HOP_SAMPLES, np.float32)
+        self._power = np.zeros((most_frames, BANDS), np.float32)
+        self._frames = 0  # held in those two
+        self._first_frame = -LEAD_FRAMES  # of those, counted from the start of the take
+        self._heard_s = -_SEAM_S
+        self._hits: list[Hit] = []
+        self._latest_s: dict[str, float] = {}
+        self._loudest_db: list[float] = []
+
+    def feed(self, samples: Floats, unwanted: Floats | None = None) -> None:
+        """`samples` is mono at RATE_HZ. `unwanted`, as long, is a sound that may be in it, such as the
+        click: nothing that is about as loud, at those times and pitches, is taken for a stroke."""
+        at = 0
+        while count := min(len(samples) - at, _STEP_SAMPLES - self._waiting_count):
+            room = self._waiting[:, self._waiting_count :][:, :count]
+            room[0] = samples[at : at + count]
+            room[1] = 0 if unwanted is None else unwanted[at : at + count]
+            at += count
+            self._waiting_count += count
+            if self._waiting_count == _STEP_SAMPLES:
+                self._advance()
+                self._take_in(self._waiting)
+                self._waiting_count = 0
+
+    def finish(self) -> list[Hit]:
+        """Call once, at the end of the take."""
+        if not self._frames and not self._waiting_count:
+            return []
+        # The take fades into its own quietest moment, so that its last stroke has an end to be judged by.
+        ending = np.concatenate(
+            [
+                self._samples[: self._frames * HOP_SAMPLES][-_STEP_SAMPLES:],
+                self._waiting[0, : self._waiting_count],
+            ]
+        )
+        length = AFTER_FRAMES * HOP_SAMPLES + -self._waiting_count % HOP_SAMPLES
+        tail = lead_in(ending[::-1], length)[::-1]
+        end_s = (self._first_frame + max(self._frames, LEAD_FRAMES)) * FRAME_S + self._waiting_count / RATE_HZ
+        self._take_in(np.hstack([self._waiting[:, : self._waiting_count], [tail, np.zeros_like(tail)]]))
+        self._hear(end_s)
+        floor_db = min(self._loudest_db, default=0) + _QUIETEST_DB
+        return [hit for hit in self._hits if hit.level_db > floor_db]
+
+    def _take_in(self, both: Floats) -> None:
+        if not self._frames:
+            lead = lead_in(both[0], HISTORY_SAMPLES + LEAD_FRAMES * HOP_SAMPLES)
+            both = np.hstack([[lead, np.zeros_like(lead)], both])
+        heard, unwanted = (
+            stream.feed(packed(part)) for stream, part in zip(self._streams, both, strict=True)
+        )
+        first, self._frames = self._frames, self._frames + len(heard)
+        self._samples[first * HOP_SAMPLES : self._frames * HOP_SAMPLES] = both[0, -len(heard) * HOP_SAMPLES :]
+        self._power[first : self._frames] = np.maximum(heard - _UNWANTED_MARGIN * unwanted, heard / 1000)
+
+    def _advance(self) -> None:
+        """Hears the window when it is due, then lets its oldest step go, so that `finish` finds it full."""
+        if self._frames < WINDOW_FRAMES:
+            return
+        if (self._first_frame + LEAD_FRAMES) % _ADVANCE_FRAMES == 0:
+            self._hear((self._first_frame + self._frames - _LATER_FRAMES) * FRAME_S)
+        self._samples[:-_STEP_SAMPLES] = self._samples[_STEP_SAMPLES:]
+        self._power[:-_STEP_FRAMES] = self._power[_STEP_FRAMES:]
+        self._frames -= _STEP_FRAMES
+        self._first_frame += _STEP_FRAMES
+
+    def _hear(self, until_s: float) -> None:
+        """Two windows time a stroke a little differently, so each looks back over the seam."""
+        first_s = self._first_frame * FRAME_S
+        for hit in hear_window(self._samples[: self._frames * HOP_SAMPLES], self._power[: self._frames]):
+            time_s = first_s + hit.time_s
+            earliest_s = max(self._heard_s - _SEAM_S, self._latest_s.get(hit.drum, -1) + _SAME_STROKE_S)
+            if earliest_s < time_s < until_s:
+                self._latest_s[hit.drum] = time_s
+                self._keep(Hit(hit.drum, max(0.0, time_s), hit.level_db))
+        self._heard_s = until_s
+
+    def _keep(self, hit: Hit) -> None:
+        insort(self._hits, hit, key=lambda each: each.time_s)
+        self._loudest_db = sorted([*self._loudest_db, hit.level_db])[-_LOUD_STROKES:]
