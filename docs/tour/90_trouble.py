@@ -19,6 +19,7 @@ def walk(rig: SimulatedRig) -> Iterator[str]:
     yield "No audio"
     rig.hold("back")
     rig.card.plug()
+    rig.wait(5)
     for kit in rig.box.store.kits.all():
         rig.box.store.kits.remove(kit.name)
     rig.press("ok", "ok")

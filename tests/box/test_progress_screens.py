@@ -79,7 +79,7 @@ def test_a_take_that_the_plug_cut_off_is_scored_later(rig, home, tmp_path, monke
     rig.box.choices.bars = 8
     rig.press("ok", "ok")
     put_in_ms = play(rig, {"kick": -12, "snare": 9})
-    wait_for(rig, "4 Bar")
+    rig.wait_until(lambda: rig.box.deck.job.bars_played == 3)
     rig.wait(0.5)
     for copy in ("on the box", "by command"):
         shutil.copytree(home, tmp_path / copy)

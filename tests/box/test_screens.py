@@ -132,7 +132,7 @@ def test_a_stopped_take_is_scored_on_the_bars_played(rig):
     rig.box.store_round_trip(12)
     rig.press("ok", "ok")
     play(rig)
-    wait_for(rig, "4 Bar")
+    rig.wait_until(lambda: rig.box.deck.job.bars_played == 3)
     rig.wait(0.5)
     rig.press("back")
     assert (result(rig).score.bars, result(rig).score.accuracy) == (3, 100) and "cut short" in shown(rig)

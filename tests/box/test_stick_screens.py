@@ -1,12 +1,14 @@
 import errno
 import os
 import threading
+import time
 from pathlib import Path
 
 import pytest
 
 from pocketbox.box.chore import Chore, StoppedError
 from pocketbox.box.screens.home import Home
+from pocketbox.box.screens.message import Message
 from pocketbox.box.simulation import SimulatedRig
 from pocketbox.hardware.stick import MountedStick
 from pocketbox.library.export.exporter import Export
@@ -111,6 +113,21 @@ def test_a_box_is_backed_up_and_restored_on_a_new_one(rig, stick, tmp_path):
         new.plug_stick(None)
         assert isinstance(new.box.top, Home)
         assert new.box.choices.level == "pro" and new.box.kit() == rig.box.kit()
+
+
+def test_an_export_in_real_time(rig, stick):
+    def turn_until(text):
+        while text not in shown(rig):
+            assert rig.supervisor.faults == 0 and not isinstance(rig.box.top, Message)
+            rig.wait(0.05)
+            time.sleep(0.01)
+
+    rig.box.is_simulated = False
+    rig.stick.plugged = stick
+    turn_until("14 new")
+    rig.press("ok")
+    turn_until("Safe to pull")
+    assert Export(rig.box.store, stick).is_up_to_date()
 
 
 def test_in_real_time_a_stalled_chore_holds_nothing_up():

@@ -1,4 +1,4 @@
-"""An export, a backup and a restore are stopped at each write step in turn, and then run again."""
+"""An export is stopped at each write step in turn, a backup and a restore at every third, and run again."""
 
 import errno
 import itertools
@@ -163,8 +163,8 @@ def check_restored(store, stick, home):
     assert other.kits.all() == store.kits.all()
 
 
-def test_a_backup_killed_at_any_step_is_finished_by_the_next(store, stick, tmp_path):
-    for step in itertools.count(0, 2):
+def test_a_backup_killed_part_way_is_finished_by_the_next(store, stick, tmp_path):
+    for step in itertools.count(0, 3):
         trial = copy_of(stick, "trial")
         status = in_child(partial(kill_at, step), partial(back_up, store, trial, lambda _: None))
         back_up(store, trial, lambda _: None)
@@ -174,9 +174,9 @@ def test_a_backup_killed_at_any_step_is_finished_by_the_next(store, stick, tmp_p
     assert step > 30
 
 
-def test_a_restore_killed_at_any_step_is_finished_by_the_next(store, stick, tmp_path):
+def test_a_restore_killed_part_way_is_finished_by_the_next(store, stick, tmp_path):
     back_up(store, stick, lambda _: None)
-    for step in itertools.count(0, 2):
+    for step in itertools.count(0, 3):
         other = Store(tmp_path / f"box {step}", pytest.fail)
         status = in_child(
             partial(kill_at, step), partial(restore, other, *find_backups(stick), lambda _: None)

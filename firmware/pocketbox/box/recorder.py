@@ -11,7 +11,7 @@ from pocketbox.errors import InputError
 from pocketbox.library.kits import StoredKit
 from pocketbox.library.take import INTERRUPTED, Result, Setup, Take
 from pocketbox.library.takes import Recording
-from pocketbox.listen import Kit
+from pocketbox.listen.ears import AnyKit
 
 
 class Saved(NamedTuple):
@@ -23,9 +23,10 @@ class Saved(NamedTuple):
 class Recorder:
     _recording: Recording
 
-    def __init__(self, box: Box, plan: Plan, kit: StoredKit, learned: Kit) -> None:
-        make_schedule(plan.exercise, kit.captures, plan.bpm)  # refuses a kit that can play none of it
+    def __init__(self, box: Box, plan: Plan, kit: StoredKit, learned: AnyKit) -> None:
+        make_schedule(plan.exercise, learned.drums, plan.bpm)  # refuses a kit that can play none of it
         self._takes, self._plan, self._kit = box.store.takes, plan, kit
+        self._drums = learned.drums
         self._player = box.choices.player
         self.job = PracticeTake(
             plan.exercise,
@@ -54,7 +55,7 @@ class Recorder:
             marks = job.marks if job.bars_played == self._plan.bars else (*job.marks, INTERRUPTED)
             try:
                 plan = self._plan.cut_to(job.bars_played)
-                make_schedule(plan.exercise, self._kit.captures, plan.bpm)
+                make_schedule(plan.exercise, self._drums, plan.bpm)
             except InputError:  # the bars played hold nothing to score
                 return Saved(self._plan, recording.finish(marks=marks, setup=self._setup(self._plan)))
             take = recording.finish(marks=marks, setup=self._setup(plan))
@@ -63,7 +64,7 @@ class Recorder:
         score = score_take(
             job.hits,
             plan.exercise,
-            kit_drums=self._kit.captures,
+            kit_drums=self._drums,
             bpm=plan.bpm,
             start_s=job.start_s,
             repeats=plan.repeats,

@@ -13,7 +13,7 @@ from pocketbox.errors import InputError
 from pocketbox.library.durable import locked, remove, write_whole
 from pocketbox.library.exercise_limits import MAX_MIDI_BYTES, MAX_NAME_LENGTH
 from pocketbox.library.exercises import SUFFIXES, read_exercise
-from pocketbox.library.text_files import one_line, read_bytes, read_text
+from pocketbox.library.text_files import one_line, read_bytes
 from pocketbox.library.volume import BOX_FOLDER, OnProgress
 
 MOST_IMPORTED = 200
@@ -129,7 +129,9 @@ def _is_meant_as_exercise(path: Path) -> bool:
     if path.suffix.lower() != ".txt":
         return True
     with suppress(InputError):
-        return bool(_EXERCISE_LINE.search(read_text(path)))
+        # Not decoded, since that may be what failed. The words sought are ASCII in any encoding.
+        plain = read_bytes(path, MAX_MIDI_BYTES).decode("ascii", "ignore").replace("\0", "")
+        return bool(_EXERCISE_LINE.search(plain.replace("\r", "\n")))
     return False
 
 
