@@ -63,6 +63,7 @@ def main() -> None:
     growth_mb, leaked = readings[-1][0] - readings[0][0], readings[-1][1] - readings[0][1]
     print(f"{scored} takes scored, {rig.supervisor.faults} faults")
     print(f"from take {WARM_TAKES} on: {growth_mb:+.1f} MB, {leaked:+} descriptors")
+    print(f"peak: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6:.0f} MB")
     sys.exit(scored != TAKES or rig.supervisor.faults > 0 or growth_mb > MOST_GROWTH_MB or leaked > 0)
 
 

@@ -14,6 +14,7 @@ from pocketbox.box.screens.home import Home
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.setup import Welcome
 from pocketbox.errors import InputError
+from pocketbox.hardware.board import give_back_memory
 from pocketbox.hardware.buttons import Buttons, Press
 from pocketbox.hardware.display import Display
 from pocketbox.hardware.service_manager import ServiceManager
@@ -35,6 +36,7 @@ class Supervisor:
             self.alerts.watch_audio,
             self._save_choices,
             self._show_notice,
+            self._tidy_memory,
         ]
         """Each is called on every tick, whatever is on the screen, and under the same guard as a screen."""
         self.faults = 0
@@ -46,7 +48,7 @@ class Supervisor:
         self._drawn: Screen | None = None
         self._canvas, self._redraw_s = Canvas(), 0.0
         self._banner = ""
-        self._has_stumbled = False
+        self._has_stumbled = self._was_busy = False
         self._display_fault: str | None = None
         with self._guard():
             box.open(Home(box))
@@ -134,6 +136,11 @@ class Supervisor:
     def _show_notice(self) -> None:
         if self.box.notices and not self.box.top.busy:
             self._tell(self.box.screens, *self.box.notices.popleft())
+
+    def _tidy_memory(self) -> None:
+        if self._was_busy and not self.box.top.busy:
+            give_back_memory()
+        self._was_busy = self.box.top.busy
 
     @contextmanager
     def _guard(self, pressed_on: Screen | None = None) -> Iterator[None]:

@@ -1,11 +1,13 @@
-"""What the kernel says of the computer and its power supply."""
+"""The computer itself: its name, its power supply and its memory."""
 
+import ctypes
 import platform
 from contextlib import suppress
 from pathlib import Path
 
 SENSORS = Path("/sys/class/hwmon")
 _MODEL = Path("/proc/device-tree/model")
+_C_LIBRARY = ctypes.CDLL(None)
 
 
 def model() -> str:
@@ -22,3 +24,9 @@ def is_under_voltage() -> bool | None:
             if name.read_text().strip() == "rpi_volt":
                 return name.with_name("in0_lcrit_alarm").read_text().strip() == "1"
     return None
+
+
+def give_back_memory() -> None:
+    """glibc keeps what a take has freed, in holes that add up from one take to the next."""
+    if trim := getattr(_C_LIBRARY, "malloc_trim", None):
+        trim(ctypes.c_size_t(0))
