@@ -1,6 +1,7 @@
 import json
 import textwrap
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -55,7 +56,7 @@ def test_late_notes_of_the_right_length():
 
 def test_joined_notes_are_not_blamed_for_the_timing_of_the_next():
     starts_s = [1 + index / 2 + 0.045 * (-1) ** index for index in range(17) if index != 5]
-    hits = [Hit(BASS, a, -20, b - a) for a, b in zip(starts_s, starts_s[1:], strict=False)]
+    hits = [Hit(BASS, a, -20, b - a) for a, b in pairwise(starts_s)]
     lengths = score(hits, JOINED).lengths
     assert (lengths.accuracy, lengths.mean_abs_ms, lengths.rests, lengths.notes[5]) == (100, 0, 0, None)
     assert score(held(0.35), JOINED).lengths.mean_ms == -150

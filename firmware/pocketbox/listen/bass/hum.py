@@ -23,7 +23,7 @@ _ROUNDS = 3
 
 
 def find_hum(samples: Wave) -> Wave:
-    """The harmonics of the mains that keep their size and phase, between the notes and between their partials."""
+    """The harmonics of the mains that keep their size and phase, between notes and between partials."""
     if len(samples) < MIN_HUM_SAMPLES:
         return np.zeros(len(samples))
     frames = sliding_window_view(samples, len(_WINDOW))[::_HOP]
@@ -36,7 +36,8 @@ def find_hum(samples: Wave) -> Wave:
 
 
 def _turns(places: NDArray[np.int64], pitch_hz: float) -> Phasors:
-    return np.exp(2j * np.pi * pitch_hz / LOW_RATE_HZ * np.outer(places, _HARMONICS))
+    turns: Phasors = np.exp(2j * np.pi * pitch_hz / LOW_RATE_HZ * np.outer(places, _HARMONICS))
+    return turns
 
 
 def _fit(spectra: Phasors, mains_hz: int) -> tuple[float, float, Phasors]:

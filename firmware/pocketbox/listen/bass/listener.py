@@ -90,7 +90,7 @@ class BassListener:
         self._low, self._low_start = self._low[spent:], self._low_start + spent
 
     def _judge_background(self, hum: Wave) -> None:
-        """Hum cannot be measured under a line with no rests, so what was heard of it earlier is remembered."""
+        """A dense line can hide the hum, so what was heard of it earlier is remembered."""
         found_power = float(np.mean(hum**2))
         self._quietest_power = min(self._quietest_power, quietest_power(self._low))
         self._background_power = min(self._background_power, quietest_power(self._low - hum))
