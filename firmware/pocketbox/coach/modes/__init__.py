@@ -3,7 +3,7 @@
 from typing import Any
 
 from pocketbox.coach.modes.change_up import ChangeUp
-from pocketbox.coach.modes.finding import Finding, Measure
+from pocketbox.coach.modes.finding import ACCURACY, Finding, Measure
 from pocketbox.coach.modes.free_play import FreePlay
 from pocketbox.coach.modes.mode import Course, Mode, Played
 from pocketbox.coach.modes.play_along import PlayAlong
@@ -22,6 +22,7 @@ def stored_mode(key: str, settings: dict[str, Any] | None) -> Mode:
 
 
 __all__ = [
+    "ACCURACY",
     "MODES",
     "ChangeUp",
     "Course",

@@ -60,8 +60,9 @@ class ChangeUp(Mode):
         return replace(self, parts=parts, drum=drum), Course(exercise, chosen.bpm, 1)
 
     def cue(self, bar: int) -> str:
-        now, *coming = self.parts[bar - 1 : bar + 1]
-        return NAMES[now] + "".join(f" > {NAMES[count]}" for count in coming if count != now)
+        """A stretch's last bar names the next."""
+        stretch = self.parts[bar - 1 : bar + 1]
+        return "> " * (stretch[0] != stretch[-1]) + NAMES[stretch[-1]]
 
     def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
         score = played.score(hits)

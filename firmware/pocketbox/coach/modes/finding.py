@@ -1,5 +1,6 @@
 """What a mode found in a take, in one form that the display and the report can both draw."""
 
+import math
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
@@ -14,7 +15,13 @@ class Measure(NamedTuple):
     decimals: int = 0
 
     def digits(self, value: float | None) -> str:
-        return "-" if value is None else f"{value:.{self.decimals}f}"
+        if value is None:
+            return "-"
+        # Rounded down, so that an accuracy never claims a grade that was not earned.
+        return str(math.floor(value)) if self == ACCURACY else f"{value:.{self.decimals}f}"
+
+
+ACCURACY = Measure("in time", "%")
 
 
 class Point(NamedTuple):

@@ -37,7 +37,7 @@ class FreePlay(Mode):
         ),
         Option("beats", "Meter", {beats: f"{beats}/4" for beats in range(2, 8)}),
     )
-    measure = Measure("Swing", ": 1", sense=0, decimals=2)
+    measure = Measure("swing", ": 1", sense=0, decimals=2)
     remark = "Each hit counts for the nearest place on the grid, so none can be missed."
     has_own_notes = True
 
@@ -66,9 +66,6 @@ class FreePlay(Mode):
         notes = tuple(Note(drum, place) for place in places for drum in kit_drums)
         exercise = Exercise(self.words, chosen.bpm, Meter(self.beats, 4), notes, bars=1)
         return self, Course(exercise, chosen.bpm, chosen.bars)
-
-    def cue(self, bar: int) -> str:
-        return self.words
 
     def due_s(self, played: Played) -> dict[str, list[float]]:
         """The beats alone: where the rest fall depends on a swing that is yet to be measured."""

@@ -1,6 +1,5 @@
 """What every mode is. The base class is plain practice, so a mode holds only how it differs."""
 
-import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
@@ -9,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from pocketbox.coach.click import ExerciseClicks
 from pocketbox.coach.exercise import Exercise
-from pocketbox.coach.modes.finding import Finding, Measure
+from pocketbox.coach.modes.finding import ACCURACY, Finding, Measure
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.coach.score import Score, score_take
 from pocketbox.drums import Hit
@@ -78,6 +77,9 @@ class Mode:
     """What a reader must know about the usual figures in this mode."""
     has_own_notes: ClassVar[bool] = False
     has_own_length: ClassVar[bool] = False
+    has_own_tempo: ClassVar[bool] = False
+    """Then takes are compared whatever tempo they began at, and wherever they were stopped."""
+    has_limb_gaps: ClassVar[bool] = True
 
     def arrange(self, chosen: Course, kit_drums: Collection[str], seed: int) -> tuple[Self, Course]:
         """One take of it: the mode with all that was left open settled, and what is to be played."""
@@ -87,8 +89,12 @@ class Mode:
         return ()
 
     def cue(self, bar: int) -> str:
-        """What the display says in a bar, counted from 1."""
+        """What the display says in a bar, counted from 1, in place of its number."""
         return ""
+
+    def target_s(self, drum: str) -> float:
+        """How long after its written time a note is due."""
+        return 0.0
 
     def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
         """`played.start_s` is known."""
@@ -101,7 +107,7 @@ class Mode:
         due_s: dict[str, list[float]] = {}
         for note in make_schedule(exercise, played.kit_drums, bpm).repeated(played.course.bars):
             if note.bar + 1 not in silent or len(silent) == played.course.bars:
-                due_s.setdefault(note.drum, []).append(note.time_s)
+                due_s.setdefault(note.drum, []).append(note.time_s + self.target_s(note.drum))
         return due_s
 
     @property
@@ -160,7 +166,7 @@ def accuracy_between(score: Score, from_s: float, to_s: float) -> float | None:
 
 
 def percent(accuracy: float | None) -> str:
-    return "-" if accuracy is None else f"{math.floor(accuracy)}%"
+    return "-" if accuracy is None else f"{ACCURACY.digits(accuracy)}%"
 
 
 def is_mostly_missed(score: Score) -> bool:

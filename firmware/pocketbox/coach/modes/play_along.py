@@ -31,6 +31,9 @@ class PlayAlong(Mode):
     def silent_bars(self, bars: int) -> Iterable[int]:
         return () if self.has_click else range(1, bars + 1)
 
+    def cue(self, bar: int) -> str:
+        return f"Bar {self.first_bar + bar - 1}"
+
     def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
         """Section by section, under the song's own bar numbers."""
         score = played.score(hits)

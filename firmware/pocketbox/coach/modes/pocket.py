@@ -21,6 +21,7 @@ class Pocket(Mode):
     key, title = "pocket", "Pocket"
     about = "Place each drum ahead of the click or behind it, on purpose."
     remark = "Offsets are from each drum's target, not from the click."
+    has_limb_gaps = False
 
     targets_ms: dict[str, int] = field(default_factory=lambda: {"snare": 15})
 
@@ -32,13 +33,6 @@ class Pocket(Mode):
     def arrange(self, chosen: Course, kit_drums: Collection[str], seed: int) -> tuple[Self, Course]:
         drums = {note.drum for note in make_schedule(chosen.exercise, kit_drums, chosen.bpm).notes}
         return replace(self, targets_ms={d: ms for d, ms in self.targets_ms.items() if d in drums}), chosen
-
-    def cue(self, bar: int) -> str:
-        return self.words
-
-    def due_s(self, played: Played) -> dict[str, list[float]]:
-        due_s = super().due_s(played)
-        return {drum: [time_s + self.target_s(drum) for time_s in due_s[drum]] for drum in due_s}
 
     def target_s(self, drum: str) -> float:
         return self.targets_ms.get(drum, 0) / 1000

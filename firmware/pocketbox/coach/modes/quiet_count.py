@@ -33,7 +33,7 @@ class QuietCount(Mode):
         Option("quiet_bars", "Quiet", {n: counted(n, "bar") for n in (1, 2, 3, 4, 8)} | {RANDOM: "random"}),
         Option("gaps", "Gaps", {gaps: str(gaps) for gaps in (2, 4, 8, 16)}),
     )
-    measure = Measure("Drift", "ms", sense=-1)
+    measure = Measure("drift", "ms", sense=-1)
     remark = "Drift is from your own lean with the click, so latency has no part in it."
     has_own_length = True
 

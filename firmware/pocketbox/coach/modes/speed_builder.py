@@ -28,9 +28,9 @@ class SpeedBuilder(Mode):
         Option("step_bpm", "Step", {step: f"{step} bpm" for step in (1, 2, 4, 6, 10)}),
         Option("rounds", "Rounds", {rounds: str(rounds) for rounds in (4, 8, 12, 20, 32)}),
     )
-    measure = Measure("Fastest clean", "bpm")
+    measure = Measure("clean", "bpm")
     remark = f"A round is clean at {CLEAN_ACCURACY} % or more, without its first bar."
-    has_own_length = True
+    has_own_length = has_own_tempo = True
 
     step_bpm: int = 4
     rounds: int = 12
@@ -61,9 +61,6 @@ class SpeedBuilder(Mode):
             ),
         )
         return replace(self, round_bars=passes * one.bars), Course(whole, chosen.bpm, 1)
-
-    def cue(self, bar: int) -> str:
-        return f"Round {(bar - 1) // self.round_bars + 1}/{self.rounds}"
 
     def round_s(self, exercise: Exercise, done: int) -> float:
         """When the round begins that follows `done` of them."""
