@@ -19,6 +19,9 @@ DRUMS = tuple(LABELS)
 CYMBALS = ("hihat", "hihat_open", "ride", "crash")
 BASS = "bass"
 """What stands for the drum in a hit of the electric bass."""
+GENERIC = "generic"
+BUILT_IN_KITS = {GENERIC: ("kick", "snare", "hihat"), BASS: (BASS,)}
+"""The kits that need no capture, and what each can hear."""
 
 
 @dataclass(frozen=True, slots=True)

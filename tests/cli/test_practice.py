@@ -68,9 +68,11 @@ def box(capfd, files, monkeypatch):
     return box
 
 
-def check_leans(answer):
+def check_leans(answer, within_ms=1):
     assert answer["accuracy"] == 100
-    assert {drum: each["mean_ms"] for drum, each in answer["drums"].items()} == pytest.approx(LEAN_MS, abs=1)
+    assert {drum: each["mean_ms"] for drum, each in answer["drums"].items()} == pytest.approx(
+        LEAN_MS, abs=within_ms
+    )
 
 
 def test_a_take_is_scored_listed_and_stored_whole(box, home):
@@ -116,8 +118,6 @@ VARIANTS = {
     "bare.mp3": {"edit": without_lame_header},
     "unfinished.wav": {"edit": unfinished},
     "8-bit.wav": {"subtype": "PCM_U8"},
-    "8-khz.wav": {"rate_hz": 8_000},
-    "16-khz.wav": {"rate_hz": 16_000},
     "22-khz.wav": {"rate_hz": 22_050},
     "192-khz.wav": {"rate_hz": 192_000, "subtype": "FLOAT"},
     "left-silent.wav": {"mix": lambda audio: np.c_[0 * audio, audio]},
@@ -139,7 +139,45 @@ def test_every_format_scores_like_the_clean_file(box, tmp_path, name, kit_too):
     for drum in LEAN_MS if kit_too else ():
         capture = convert(f"{drum}.wav", tmp_path / f"{drum}-{name}", **VARIANTS[name])
         box.run("kit", "learn", "garage", f"{drum}={capture}")
-    check_leans(box.json("analyze", convert("take.wav", tmp_path / name, **VARIANTS[name]), *KNOWN_START))
+    answer = box.json("analyze", convert("take.wav", tmp_path / name, **VARIANTS[name]), *KNOWN_START)
+    check_leans(answer, within_ms=1.5 if name.endswith(".ogg") else 1)  # Vorbis smears an attack forwards
+
+
+@pytest.mark.parametrize("rate_hz", [8_000, 16_000])
+def test_a_low_rate_loses_only_hi_hats_under_the_snare_and_says_so(box, tmp_path, rate_hz):
+    answer = box.json("analyze", convert("take.wav", tmp_path / "low.wav", rate_hz), *KNOWN_START)
+    backbeats_s = {note["due_s"] for note in answer["notes"] if note["drum"] == "snare"}
+    for note in answer["notes"]:
+        if note["drum"] != "hihat" or note["due_s"] not in backbeats_s:
+            assert note["offset_ms"] == pytest.approx(LEAN_MS[note["drum"]], abs=2)
+    assert answer["extras"] == []
+    assert "hi-hat struck with the snare may be missed" in answer["warnings"][0]
+
+
+def test_a_method_is_chosen_by_its_options_and_stored_with_the_take(box, home):
+    options = ("--templates", "semi", "--noise-components", 2, "--peaks", "novelty", "--from-score")
+    answer = box.json("analyze", "take.wav", *KNOWN_START, *options)
+    check_leans(answer)
+    stored = Store(home, pytest.fail).takes.get(answer["id"]).setup.details["method"]
+    assert stored == {"templates": "semi", "noise_components": 2, "peaks": "novelty", "from_score": True}
+    plain = box.json("transcribe", "take.wav", "--kit", "garage")
+    assert box.json("transcribe", "take.wav", "--kit", "garage", "--model", "NMF", "--no-fitting") != plain
+
+
+def test_stems_sum_to_the_take_and_each_holds_its_own_drum(box, tmp_path):
+    stems = box.json("separate", "take.wav", "--kit", "garage", "--out", tmp_path / "new")["stems"]
+    assert sorted(os.listdir(tmp_path / "new")) == ["take.hihat.wav", "take.kick.wav", "take.snare.wav"]
+    audio = {drum: soundfile.read(path)[0] for drum, path in stems.items()}
+    assert np.abs(sum(audio.values()) - soundfile.read("take.wav")[0]).max() < 1e-5
+    backbeat = slice(round(1.1 * RATE_HZ), round(1.2 * RATE_HZ))
+    assert audio["snare"][backbeat].std() > 20 * audio["kick"][backbeat].std()
+
+
+def test_a_kit_that_does_not_fit_marks_the_take(box):
+    box.run("kit", "learn", "garage", "kick=snare.wav", "snare=hihat.wav", "hihat=ride.wav")
+    answer = box.json("analyze", "take.wav", *KNOWN_START)
+    assert answer["marks"] == ["kit_changed"]
+    assert "learn the kit again" in answer["warnings"][0]
 
 
 def test_the_level_sets_the_window(box):
@@ -200,11 +238,10 @@ def test_a_damaged_capture_is_named_and_can_be_redone(box, home):
 
 
 def test_ctrl_c_leaves_no_half_take(box, home, monkeypatch):
-    def interrupted(blocks, _kit):
-        next(iter(blocks))
+    def interrupted(_listener, _samples):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("pocketbox.listen.transcribe", interrupted)
+    monkeypatch.setattr("pocketbox.listen.Listener.feed", interrupted)
     box.run("analyze", "take.wav", *ANALYZE, status=130)
     assert list((home / "takes").iterdir()) == []
 
@@ -227,7 +264,13 @@ REFUSALS = [
     (("analyze", "take.wav", "--kit", "garage", "--exercise", "absent.mid"), "absent.mid"),
     (("transcribe", "absent.wav", "--kit", "garage"), "absent.wav"),
     (("transcribe", "take.wav", "--kit", "attic"), "the kits are: garage"),
-    (("transcribe", "take.wav", "--kit", "generic"), "not in this version"),
+    (("transcribe", "take.wav", "--kit", "garage", "--noise-components", "6"), "0 to 5"),
+    (("transcribe", "take.wav", "--kit", "garage", "--peaks", "highest"), "ema, novelty"),
+    (("transcribe", "take.wav", "--kit", "generic", "--model", "nmf"), "for captured kits"),
+    (("analyze", "take.wav", *ANALYZE, "--from-score"), "needs --start"),
+    (("separate", "take.wav", "--kit", "bass"), "one instrument"),
+    (("separate", "take.wav", "--kit", "garage", "--out", "kick.wav"), "kick.wav"),
+    (("kit", "remove", "Generic"), "built in"),
     (("kit", "learn", "bass", "kick=kick.wav"), "reserved"),
     (("kit", "learn", "garage", "kick=snare.wav", "snare=silence.wav"), "silence.wav"),
     (("kit", "learn", "garage", "cowbell=kick.wav"), "cowbell"),

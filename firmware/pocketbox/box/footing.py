@@ -4,17 +4,20 @@ from collections.abc import Collection
 
 from pocketbox.box.draw.widgets import sentence
 from pocketbox.coach.score import Score
-from pocketbox.drums import LABELS
+from pocketbox.drums import GENERIC, LABELS
 from pocketbox.library.take import MARKS, Latency, Take
 
 _SOURCES = {"stored": "stored", "cable": "measured by cable", "count-in": "measured in the count-in"}
 
 
-def short_footing(marks: Collection[str], latency: Latency | None) -> str:
-    """The gravest mark, with a plus if there are others. With no mark, where the latency came from."""
+def short_footing(marks: Collection[str], latency: Latency | None, kit: str = "") -> str:
+    """The gravest mark, with a plus if there are others. With no mark, the generic kit, or else where
+    the latency came from."""
     words = [word for mark, (word, _) in MARKS.items() if mark in marks]
     if words:
         return words[0] + "+" * (len(words) > 1)
+    if kit == GENERIC:
+        return "generic kit"
     if latency is None:
         return "from a file"
     return "stored latency" if latency.source == "stored" else "latency ✓"

@@ -1,7 +1,8 @@
 """Stored kits, made ready for the listener a drum at a time so that the loop keeps turning."""
 
 from pocketbox.library.kits import Kits, StoredKit
-from pocketbox.listen import Capture, Kit, learn_kit, study_capture
+from pocketbox.listen import Capture, learn_kit, study_capture
+from pocketbox.listen.ears import AnyKit, BuiltInKit
 
 
 class LearnedKits:
@@ -22,8 +23,10 @@ class LearnedKits:
             self.add(kit, study_capture(drum, self._kits.audio(kit, drum)))
         return self._by_drum[drum][1]
 
-    def step(self, kit: StoredKit) -> Kit | None:
+    def step(self, kit: StoredKit) -> AnyKit | None:
         """Studies one more drum. Call it until it returns the kit."""
+        if not kit.captures:
+            return BuiltInKit(kit.name)
         for drum in kit.captures:
             if not self.has(kit, drum):
                 self.capture(kit, drum)

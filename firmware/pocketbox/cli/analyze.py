@@ -4,27 +4,29 @@ import argparse
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pocketbox.cli.exercise import bar_range
+from pocketbox.cli.method_options import add_method_options, chosen_method, given_options
 from pocketbox.cli.output import Commands, print_json, printable, warn
 from pocketbox.cli.wiring import (
+    add_take_arguments,
     learn_stored_kit,
     listen_to,
     naming,
     open_recording,
     open_store,
-    recording_warnings,
 )
 from pocketbox.coach.score import LEVELS, Score, score_take
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
     from pocketbox.coach.exercise import Exercise
+    from pocketbox.coach.schedule import Schedule
     from pocketbox.library.audio_file import AudioFile
     from pocketbox.library.store import Store
     from pocketbox.library.take import Setup, Take
+    from pocketbox.listen.ears import Ear
 
 SLOWEST_BPM, FASTEST_BPM = 30, 300
 MOST_REPEATS = 10_000
@@ -32,9 +34,8 @@ MOST_REPEATS = 10_000
 
 def add_commands(commands: Commands) -> None:
     parser = commands.add_parser("analyze", help="score a take against an exercise, and store it")
+    add_take_arguments(parser)
     add = parser.add_argument
-    add("audio", type=Path, metavar="AUDIO", help="a WAV, FLAC, AIFF, MP3 or Ogg file")
-    add("--kit", required=True, metavar="NAME", help="the kit that was played")
     add("--exercise", required=True, metavar="FILE_OR_NAME", help="a MIDI or text file, or a built-in name")
     add(
         "--bpm",
@@ -66,6 +67,7 @@ def add_commands(commands: Commands) -> None:
     )
     add("--player", metavar="NAME", help="whose take this is")
     add("--json", action="store_true", help="print one JSON object")
+    add_method_options(parser, has_score=True)
     parser.set_defaults(run=_analyze)
 
 
@@ -89,20 +91,26 @@ def _analyze(args: argparse.Namespace) -> None:
     from pocketbox.library.home import data_folder
     from pocketbox.library.records import clean_name
     from pocketbox.library.take import Setup
+    from pocketbox.listen.ears import make_ear
 
+    if args.from_score and args.start is None:
+        raise InputError("--from-score needs --start, to know where the notes lie")
+    method = chosen_method(args)
     player = None if args.player is None else clean_name(args.player, "player")
     store = open_store()
     kit = store.kits.get(args.kit)
     exercise = load_exercise(args.exercise, data_folder() / "exercises")
     if args.bars:
         exercise = exercise.pick_bars(*args.bars)
-    make_schedule(exercise, kit.captures, args.bpm or exercise.bpm)  # refuses a kit that can play none of it
+    learned = learn_stored_kit(store, kit)
+    schedule = make_schedule(exercise, learned.drums, args.bpm or exercise.bpm)
     audio = open_recording(args.audio)
     if args.start is not None and args.start >= audio.duration_s:
         raise InputError(f"{audio.path}: --start {args.start:g} is past its end at {audio.duration_s:.1f} s")
-    warnings = recording_warnings(audio)
-    if nearly_full := store.make_room(audio.duration_s, floating=not audio.fits_24_bits):
-        warnings.append(nearly_full)
+    due_s = _due_s(schedule, args.start, audio.duration_s) if args.from_score else None
+    ear = make_ear(learned, method, due_s)
+    nearly_full = store.make_room(audio.duration_s, floating=not audio.fits_24_bits)
+    options = given_options(args) | ({"from_score": True} if args.from_score else {})
 
     setup = Setup(
         kit,
@@ -113,8 +121,11 @@ def _analyze(args: argparse.Namespace) -> None:
         level=args.level,
         player=player,
         source_name=printable(audio.path.name),
+        details={"method": options} if options else {},
     )
-    take, score = _score_and_store(store, audio, exercise, setup)
+    take, score, warnings = _score_and_store(store, audio, exercise, setup, ear)
+    if nearly_full:
+        warnings.append(nearly_full)
     if unheard := sum(note.due_s > audio.duration_s for note in score.notes):
         warnings.append(f"{audio.path}: ends with {unheard} of the notes still due; they count as missed")
     if args.json:
@@ -122,27 +133,34 @@ def _analyze(args: argparse.Namespace) -> None:
         print_json({**facts, **score.to_json(), "warnings": warnings})
     else:
         print(render_score(score).rstrip("\n"))
-        print(f"\nStored as take {take.id}" + (f" ({', '.join(take.marks)})." if take.marks else "."))
+        marks = f" ({', '.join(take.marks)})" if take.marks else ""
+        print(f"\nHeard with kit '{printable(kit.name)}'. Stored as take {take.id}{marks}.")
     for warning in warnings:
         warn(warning)
 
 
-def _score_and_store(
-    store: "Store", audio: "AudioFile", exercise: "Exercise", setup: "Setup"
-) -> tuple["Take", Score]:
-    from pocketbox.library.take import CLIPPED, INTERRUPTED, UNCALIBRATED, Result
+def _due_s(schedule: "Schedule", start_s: float, end_s: float) -> dict[str, list[float]]:
+    due_s: dict[str, list[float]] = {}
+    for note in schedule.repeated(schedule.bars * math.ceil((end_s - start_s) / schedule.length_s)):
+        due_s.setdefault(note.drum, []).append(start_s + note.time_s)
+    return due_s
 
-    kit = learn_stored_kit(store, setup.kit)
+
+def _score_and_store(
+    store: "Store", audio: "AudioFile", exercise: "Exercise", setup: "Setup", ear: "Ear"
+) -> tuple["Take", Score, list[str]]:
+    from pocketbox.library.take import CLIPPED, INTERRUPTED, KIT_CHANGED, UNCALIBRATED, Result
+
     doubts = {UNCALIBRATED: setup.start_s is None, CLIPPED: audio.clipped, INTERRUPTED: audio.cut_short}
     marks = [mark for mark, applies in doubts.items() if applies]
     with store.takes.start(setup, marks=marks, floating=not audio.fits_24_bits) as recording:
         try:
-            hits = listen_to(audio, kit, keep=recording.append)
+            hits, kit_fits, warnings = listen_to(audio, ear, keep=recording.append)
             with naming(audio.path):
                 score = score_take(
                     hits,
                     exercise,
-                    kit_drums=kit.drums,
+                    kit_drums=setup.kit.drums,
                     bpm=setup.bpm,
                     start_s=setup.start_s,
                     repeats=setup.repeats,
@@ -150,7 +168,8 @@ def _score_and_store(
                 )
             if setup.player:
                 setup = replace(setup, player=store.add_player(setup.player))
-            return recording.finish(Result(tuple(hits), score.to_json()), setup=setup), score
+            result, marks = Result(tuple(hits), score.to_json()), marks + [KIT_CHANGED] * (not kit_fits)
+            return recording.finish(result, marks=marks, setup=setup), score, warnings
         except BaseException:
             recording.discard()  # the user still has the file, so half a copy is only clutter
             raise

@@ -12,7 +12,22 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from pocketbox import __version__
-from pocketbox.cli import analyze, demo, exercise, kit, run, sim, stick, storage, takes, transcribe
+from pocketbox.cli import (
+    analyze,
+    check,
+    demo,
+    doctor,
+    evaluate,
+    exercise,
+    kit,
+    run,
+    separate,
+    sim,
+    stick,
+    storage,
+    takes,
+    transcribe,
+)
 from pocketbox.cli.output import printable
 from pocketbox.errors import InputError
 
@@ -31,7 +46,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pocketbox {__version__}")
     parser.set_defaults(run=lambda _args: parser.print_help())
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (demo, run, sim, kit, exercise, transcribe, analyze, takes, stick, storage):
+    listening = (transcribe, analyze, check, separate, evaluate)
+    for module in (demo, run, sim, kit, exercise, *listening, takes, stick, storage, doctor):
         module.add_commands(commands)
     return parser
 

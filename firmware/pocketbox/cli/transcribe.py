@@ -1,37 +1,42 @@
 """`pocketbox transcribe`: list the hits in a recording."""
 
 import argparse
-from pathlib import Path
 
+from pocketbox.cli.method_options import add_method_options, chosen_method
 from pocketbox.cli.output import Commands, print_json, print_table, warn
-from pocketbox.cli.wiring import learn_stored_kit, listen_to, open_recording, open_store, recording_warnings
+from pocketbox.cli.wiring import add_take_arguments, learn_stored_kit, listen_to, open_recording, open_store
+from pocketbox.drums import Hit
 
 
 def add_commands(commands: Commands) -> None:
     parser = commands.add_parser("transcribe", help="list each hit's drum, time and level")
-    parser.add_argument("audio", type=Path, metavar="AUDIO", help="a WAV, FLAC, AIFF, MP3 or Ogg file")
-    parser.add_argument("--kit", required=True, metavar="NAME", help="the kit that was played")
+    add_take_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_method_options(parser)
     parser.set_defaults(run=_transcribe)
 
 
 def _transcribe(args: argparse.Namespace) -> None:
-    store = open_store()
+    from pocketbox.listen.ears import make_ear
+
+    method, store = chosen_method(args), open_store()
     kit = store.kits.get(args.kit)
     audio = open_recording(args.audio)
-    hits = listen_to(audio, learn_stored_kit(store, kit))
-    warnings = recording_warnings(audio)
+    hits, _, warnings = listen_to(audio, make_ear(learn_stored_kit(store, kit), method))
     if args.json:
-        listed = [
-            {"drum": hit.drum, "time_s": round(hit.time_s, 6), "level_db": round(hit.level_db, 1)}
-            for hit in hits
-        ]
-        duration_s = round(audio.duration_s, 6)
+        listed, duration_s = [_as_json(hit) for hit in hits], round(audio.duration_s, 6)
         print_json({"kit": kit.name, "duration_s": duration_s, "hits": listed, "warnings": warnings})
     elif hits:
-        rows = [(f"{hit.time_s:.4f}", hit.drum, f"{hit.level_db:.1f}") for hit in hits]
-        print_table(("time s", "drum", "level dB"), rows, align="><>")
+        columns = 3 if hits[0].duration_s is None else 4
+        rows = [(f"{h.time_s:.4f}", h.drum, f"{h.level_db:.1f}", f"{h.duration_s or 0:.3f}") for h in hits]
+        headings = ("time s", "drum", "level dB", "held s")
+        print_table(headings[:columns], [row[:columns] for row in rows], align="><>>"[:columns])
     else:
         print("No hits were heard.")
     for warning in warnings:
         warn(warning)
+
+
+def _as_json(hit: Hit) -> dict[str, object]:
+    held = {} if hit.duration_s is None else {"duration_s": round(hit.duration_s, 6)}
+    return {"drum": hit.drum, "time_s": round(hit.time_s, 6), "level_db": round(hit.level_db, 1), **held}

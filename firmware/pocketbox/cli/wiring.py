@@ -1,9 +1,10 @@
 """Joins the store, audio files and the listener, for the commands that need more than one of them."""
 
+import argparse
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from pocketbox.cli.output import Progress, warn
 from pocketbox.drums import RATE_HZ, Hit
@@ -14,9 +15,14 @@ if TYPE_CHECKING:
     from pocketbox.library.audio_file import AudioFile
     from pocketbox.library.kits import StoredKit
     from pocketbox.library.store import Store
-    from pocketbox.listen import Kit
+    from pocketbox.listen.ears import AnyKit, Ear
 
 _FULL_RANGE_RATE_HZ = 32_000
+
+
+def add_take_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("audio", type=Path, metavar="AUDIO", help="a WAV, FLAC, AIFF, MP3 or Ogg file")
+    parser.add_argument("--kit", required=True, metavar="NAME", help="a learned kit, or generic, or bass")
 
 
 def open_store() -> "Store":
@@ -26,9 +32,12 @@ def open_store() -> "Store":
     return Store(data_folder(), report=warn)
 
 
-def learn_stored_kit(store: "Store", kit: "StoredKit") -> "Kit":
+def learn_stored_kit(store: "Store", kit: "StoredKit") -> "AnyKit":
     from pocketbox.listen import learn_kit, study_capture
+    from pocketbox.listen.ears import BuiltInKit
 
+    if not kit.captures:
+        return BuiltInKit(kit.name)
     return learn_kit(study_capture(drum, store.kits.audio(kit, drum)) for drum in kit.captures)
 
 
@@ -57,21 +66,35 @@ def cut_short_warning(audio: "AudioFile") -> str:
     return f"{audio.path}: the file is damaged or cut short; only {audio.duration_s:.1f} s could be read"
 
 
-def listen_to(audio: "AudioFile", kit: "Kit", keep: Callable[["Samples"], None] | None = None) -> list[Hit]:
-    """`keep` is handed each block before the listener hears it."""
-    from pocketbox.listen import transcribe
+def blocks_shown(audio: "AudioFile", progress: Progress) -> Iterator["Samples"]:
+    frames = 0
+    for block in audio.blocks():
+        yield block
+        frames += len(block)
+        progress.show(frames / RATE_HZ / audio.duration_s)
 
-    def blocks(progress: Progress) -> Iterator["Samples"]:
-        frames = 0
-        for block in audio.blocks():
-            if keep:
-                keep(block)
-            yield block
-            frames += len(block)
-            progress.show(frames / RATE_HZ / audio.duration_s)
+
+class Heard(NamedTuple):
+    hits: list[Hit]
+    kit_fits: bool
+    warnings: list[str]
+
+
+def listen_to(audio: "AudioFile", ear: "Ear", keep: Callable[["Samples"], None] | None = None) -> Heard:
+    """`keep` is handed each block before the listener hears it."""
+    from pocketbox.listen.ears import kit_fits
 
     with Progress(f"Listening to {audio.path.name}") as progress:
-        return transcribe(blocks(progress), kit)
+        for block in blocks_shown(audio, progress):
+            if keep:
+                keep(block)
+            ear.feed(block)
+    hits, warnings = ear.finish(), recording_warnings(audio)
+    if not kit_fits(ear):
+        warnings.append(
+            f"{audio.path}: does not sound like the kit, so hits may be wrong; learn the kit again"
+        )
+    return Heard(hits, kit_fits(ear), warnings)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from pocketbox.drums import DRUMS
+from pocketbox.drums import BUILT_IN_KITS, DRUMS
 from pocketbox.errors import InputError
 from pocketbox.library.durable import locked, remove, write_whole
 from pocketbox.library.records import DamagedError, Json, NamedRecords, Report, clean_name, name_key
@@ -17,8 +17,6 @@ from pocketbox.library.stored_audio import AudioFacts, read_blocks, whole_wav
 
 if TYPE_CHECKING:
     from pocketbox.library.audio_decoder import Samples
-
-RESERVED_NAMES = ("generic", "bass")
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +34,10 @@ class StoredKit:
     captures: Mapping[str, StoredCapture] = field(default_factory=dict)
     """By drum. A built-in kit has none."""
 
+    @property
+    def drums(self) -> tuple[str, ...]:
+        return tuple(self.captures) or BUILT_IN_KITS.get(self.name, ())
+
     def to_json(self) -> Json:
         return {"name": self.name, "captures": {drum: asdict(each) for drum, each in self.captures.items()}}
 
@@ -50,7 +52,7 @@ class StoredKit:
 
 def check_kit_name(name: str) -> str:
     name = clean_name(name, "kit")
-    if name_key(name) in RESERVED_NAMES:
+    if name_key(name) in BUILT_IN_KITS:
         raise InputError(f"kit name '{name}' is reserved for a built-in kit; choose another")
     return name
 
@@ -69,22 +71,24 @@ class Kits:
         return [StoredKit.from_json(record) for record in self._records.all()]
 
     def get(self, name: str) -> StoredKit:
-        if name_key(name) in RESERVED_NAMES:
-            raise InputError(
-                f"the built-in kit '{name}' is not in this version; teach it yours with `pocketbox kit learn`"
-            )
+        if name_key(name) in BUILT_IN_KITS:
+            return StoredKit(name_key(name))
         try:
             record = self._records.get(name)
         except DamagedError as error:
             raise DamagedError(f"kit '{name}' must be learned again: {error}") from None
         if record is None:
             names = ", ".join(kit.name for kit in self.all())
-            hint = f"the kits are: {names}" if names else "learn one with `pocketbox kit learn`"
+            hint = (
+                f"the kits are: {names}" if names else "learn one with `pocketbox kit learn`, or use generic"
+            )
             raise InputError(f"no kit is called '{name}'; {hint}")
         return StoredKit.from_json(record)
 
     def find(self, name: str) -> StoredKit | None:
         """None if there is no such kit, or if it is damaged, which `save` reports as it replaces it."""
+        if name_key(name) in BUILT_IN_KITS:
+            return self.get(name)
         try:
             record = self._records.get(name)
         except DamagedError:
@@ -123,6 +127,8 @@ class Kits:
 
     def remove(self, name: str, drums: Iterable[str] = ()) -> StoredKit | None:
         """Remove these drums, or with none the whole kit. Returns what is left of it."""
+        if name_key(name) in BUILT_IN_KITS:
+            raise InputError(f"kit '{name}' is built in, and cannot be removed")
         drums = list(drums)
         with locked(self._home):
             rest = self._without(name, drums)

@@ -9,7 +9,7 @@ from pocketbox.coach import progress
 from pocketbox.coach.progress import GROUP, Change, Notes, Trend
 from pocketbox.errors import InputError
 from pocketbox.library.records import Report
-from pocketbox.library.take import INTERRUPTED, UNCALIBRATED, XRUN, Summary, Take
+from pocketbox.library.take import INTERRUPTED, KIT_CHANGED, UNCALIBRATED, XRUN, Summary, Take
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def _series_key(take: Summary) -> tuple[object, ...]:
 
 
 def _counts(take: Summary) -> bool:
-    return take.accuracy is not None and INTERRUPTED not in take.marks and XRUN not in take.marks
+    return take.accuracy is not None and {INTERRUPTED, XRUN, KIT_CHANGED}.isdisjoint(take.marks)
 
 
 def _is_calibrated(take: Summary) -> bool:

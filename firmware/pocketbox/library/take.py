@@ -17,7 +17,9 @@ CLIPPED = "clipped"
 INTERRUPTED = "interrupted"
 XRUN = "xrun"
 TWO_CLOCKS = "two_clocks"
+KIT_CHANGED = "kit_changed"
 MARKS = {
+    KIT_CHANGED: ("kit changed", "This did not sound like the kit as captured, so the score may be wrong."),
     XRUN: ("dropout", "Audio dropped out, so times may have shifted."),
     UNCALIBRATED: ("uncalibrated", "No latency is known: spread and gaps hold, but not early and late."),
     CLIPPED: ("clipped", "The input clipped, so hits may be misheard. Turn the gain down."),

@@ -4,7 +4,7 @@ import numpy as np
 
 from pocketbox.listen.fitting import SHARE, Fit, Strokes
 from pocketbox.listen.kit import Kit
-from pocketbox.listen.native import Floats, packed
+from pocketbox.listen.native import packed
 from pocketbox.listen.spectrum import BANDS
 from pocketbox.listen.templates import SMOOTH_ALONG_STROKE, TEMPLATE_FRAMES
 
@@ -22,11 +22,8 @@ class Adaptation:
         self._sum = np.zeros((len(kit.drums), TEMPLATE_FRAMES, BANDS), np.float32)
         self._weight = np.zeros_like(self._sum)
         self._correction = np.ones_like(self._sum)
+        self.templates = kit.templates
         self.strokes_heard = np.zeros(len(kit.drums), np.int64)
-
-    @property
-    def templates(self) -> Floats:
-        return self._captured * self._correction[:, None, None]
 
     @property
     def largest_move_db(self) -> float:
@@ -53,3 +50,4 @@ class Adaptation:
         self._sum = packed(_KEPT_PER_BLOCK * self._sum + weight * wanted)
         self._weight = packed(_KEPT_PER_BLOCK * self._weight + weight)
         self._correction = np.exp(self._sum / (self._weight + _CAPTURE_STROKES))
+        self.templates = self._captured * self._correction[:, None, None]

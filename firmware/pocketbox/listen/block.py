@@ -18,7 +18,7 @@ _UNWANTED_MARGIN = 4
 
 class Block:
     def __init__(self, frames: Floats, first_sample: int, kit: Kit, live: NDArray[np.bool_]) -> None:
-        """`frames` is [microphone and unwanted, frames, bands], and its first hop starts at `first_sample`."""
+        """`frames` is [microphone and unwanted, frames, bands], and its first hop is at `first_sample`."""
         power, unwanted = frames * live / kit.band_scale
         self._scale = float(power.mean(axis=1).max()) + SILENT_POWER
         self._power = power / self._scale + 1e-9

@@ -22,6 +22,7 @@ _FADING_SHARE = 0.3
 _BAND_FLOOR = 1e-6  # of the click's strongest pitch
 _MOST_COLOUR = 30  # in power: how far speakers and rooms may raise a pitch above the click's own balance
 _DOUBT_WEIGHT = 6
+_STEADY_SWELL = 12  # in power: how far steady noise rises above its median in 5 ms
 _MOST_LEFT = 2  # a click that has moved by half a wave is doubled by the subtraction
 
 CHECK_FRAMES = RATE_HZ * 3 // 100
@@ -98,6 +99,9 @@ class Leak:
             shared, mean = _combine(np.fft.irfft(np.array(responses) * spectrum)[:, :length])
             self._certain[voice] = np.asarray(shared * is_sure, np.float32)
             self._possible[voice] = np.asarray(_click_like(mean, np.abs(spectrum) ** 2), np.float32)
+            swell = _local_power(self._possible[voice][None].astype(np.float64))
+            if not is_sure and swell.max() < _STEADY_SWELL * np.median(swell):
+                self._possible[voice][:] = 0  # only the room, so the take is heard exactly as a file is
             # Where the repeats differed, what is subtracted is wrong in ways that no check can see.
             unshared = 1 - float(shared @ mean / (mean @ mean + 1e-30))
             self._doubts[voice] = is_sure * max(0, unshared) ** 0.5

@@ -1,6 +1,6 @@
 """Follows a take through overlapping blocks, so that memory stays flat however long it is."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,6 +51,11 @@ class Listener:
         self._first_frame = 0  # of _power, counted from the start of the lead-in
         self._heard_ticks = (_BEFORE_FRAMES - 2) * TICKS_PER_FRAME
         self._sightings: list[Sightings] = [np.zeros(0, SIGHTING)]
+
+    @property
+    def templates(self) -> Floats:
+        """The kit's, as the take so far has moved them."""
+        return self._adaptation.templates
 
     def feed(self, samples: Floats, unwanted: Floats | None = None) -> None:
         """`samples` is mono at RATE_HZ. `unwanted`, as long, is a sound that may be in it, such as the
@@ -138,11 +143,3 @@ def _seam(ticks: NDArray[np.int32], latest_tick: int) -> int:
     choices = np.arange(latest_tick, latest_tick - _SEAM_TICKS, -1)
     distances = np.abs(choices[:, None] - ticks).min(axis=1, initial=_SEAM_TICKS)
     return int(choices[distances.argmax()])
-
-
-def transcribe(blocks: Iterable[Floats], kit: Kit, method: Method = DEFAULT_METHOD) -> list[Hit]:
-    """The hits in mono audio at RATE_HZ, in order of time."""
-    listener = Listener(kit, method)
-    for block in blocks:
-        listener.feed(block)
-    return listener.finish()

@@ -55,6 +55,11 @@ class LiveListener:
         self._attacks = [frame for frame in self._attacks if frame + _WAIT_FRAMES - 2 > self._frame_count]
         return self._look()
 
+    def follow(self, templates: Floats) -> None:
+        """Listen from now on with templates that have been adapted to the take."""
+        if templates is not self._drums.templates:
+            self._drums = DrumSet(self._kit.drums, templates, self._kit.live)
+
     def _note_attacks(self, count: int) -> None:
         power, unwanted = self._frames[:, -count - 4 :, LONG_BANDS:] / self._kit.band_scale[LONG_BANDS:]
         before = np.maximum(np.maximum(power[:-4], power[1:-3]), power[2:-2]) + unwanted[4:] + _HUSH

@@ -25,6 +25,8 @@ class Nmfd:
 
     def __init__(self, magnitudes: Floats, drums: Bank, room: Bank, path: str | None = None) -> None:
         frames, bands = magnitudes.shape
+        if not frames or not bands or bands % 8:
+            raise ValueError("NMFD needs at least one frame, and bands in multiples of 8")
         self._banks = (drums, room)
         rules = []
         for bank in self._banks:

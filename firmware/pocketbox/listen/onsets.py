@@ -13,6 +13,7 @@ from pocketbox.listen.spectrum import (
     HISTORY_SAMPLES,
     HOP_SAMPLES,
     LONG_BANDS,
+    LONG_DELAY_FRAMES,
     held_at_edges,
     noise_floor,
 )
@@ -22,7 +23,6 @@ ONSET_SHARE = 0.1
 
 _BEFORE_FRAMES = 6
 _COMPARED_FRAMES = 8  # under 50 ms, so that the next stroke stays out of it
-_LONG_DELAY_FRAMES = 3
 _LEAST_RISE = 8.0  # summed over bands, in natural logs; steady noise stays under half of it
 _ALIKE_DB = 6.5
 _HUSH = 2e-4
@@ -45,7 +45,7 @@ class Sounds:
 def _aligned(power: Floats) -> Floats:
     """Moves the long window's bands, which rise late, level with the others."""
     level = power.copy()
-    level[:-_LONG_DELAY_FRAMES, :LONG_BANDS] = power[_LONG_DELAY_FRAMES:, :LONG_BANDS]
+    level[:-LONG_DELAY_FRAMES, :LONG_BANDS] = power[LONG_DELAY_FRAMES:, :LONG_BANDS]
     return level
 
 

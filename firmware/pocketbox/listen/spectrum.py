@@ -24,6 +24,8 @@ _DECIMATION = 32
 HISTORY_SAMPLES = _LONG_SAMPLES + _DECIMATION - HOP_SAMPLES
 """How much audio a frame needs before its own hop."""
 LONG_BANDS = len(_LONG_EDGE_BINS) - 1
+LONG_DELAY_FRAMES = (_LONG_SAMPLES - _SHORT_SAMPLES) // 2 // HOP_SAMPLES
+"""How much later than the short window the long one is centred on a sound."""
 
 
 def _hann(length: int) -> NDArray[np.float64]:
@@ -66,6 +68,7 @@ BAND_TOP_HZ = np.concatenate(
     [_LONG_EDGE_BINS[1:] * RATE_HZ / _LONG_SAMPLES, _SHORT_EDGE_BINS[1:] * RATE_HZ / _SHORT_SAMPLES]
 )
 BANDS = len(BAND_BINS)
+BAND_WIDTH_HZ = BAND_BINS * RATE_HZ / np.where(np.arange(BANDS) < LONG_BANDS, _LONG_SAMPLES, _SHORT_SAMPLES)
 
 
 def _windows(samples: Floats, length: int, step: int, skipped: int = 0) -> Floats:
@@ -119,7 +122,9 @@ def lead_in(samples: Floats, length: int) -> Floats:
     quietest = pieces[pieces.var(axis=1).argmin()]
     room = np.pad(quietest, (max(0, length - piece), 0), mode="symmetric")[-length:]
     ramp = np.linspace(0, 1, 512) ** 2
-    room[-len(ramp) :] += ramp * (samples[0] - room[-1])
+    # Hum must join up, but hiss jumps by itself, and bridging that would make a thump.
+    jump, usual = samples[0] - room[-1], 3 * np.diff(room).std()
+    room[-len(ramp) :] += ramp * (jump - np.clip(jump, -usual, usual))
     return room
 
 

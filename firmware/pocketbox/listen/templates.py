@@ -17,6 +17,7 @@ ATTACK = slice(1, 11)
 
 _SHARP_FRAMES = 12  # after these, a shift of a few ticks changes a template too little to compute
 _FADE_FRAMES = 32  # the background takes over the ring gradually
+UNFADED_FRAMES = TEMPLATE_FRAMES - _FADE_FRAMES
 _LAGS = np.arange(TEMPLATE_FRAMES)
 
 

@@ -60,7 +60,7 @@ def _company(strokes: Sightings) -> NDArray[np.float32]:
 
 
 def _echo(strokes: Sightings) -> NDArray[np.float64]:
-    """For each of one drum's strokes, the power that a live room may return of the one before, against its own."""
+    """For one drum's strokes, what a live room may return of the one before, against their own power."""
     faded = np.exp(-np.diff(strokes["time_s"]) / _ECHO_S)
     return np.append(0, faded * 10 ** (-np.diff(strokes["level_db"]).astype(np.float64) / 10))
 

@@ -1,18 +1,25 @@
 """Listening, with the pattern following along: to an exercise on the captured drums, or to a take."""
 
+from collections import deque
+
 from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
-from pocketbox.box.draw.pattern import draw_pattern
+from pocketbox.box.draw.pattern import SHORT_NAMES, draw_pattern
 from pocketbox.box.plan import Plan
 from pocketbox.box.screens.job import JobScreen
 from pocketbox.box.sound import Playback, Preview
+from pocketbox.drums import DRUMS, LABELS
 from pocketbox.library.take import Take
+from pocketbox.listen.ears import with_templates
+from pocketbox.listen.stems import separate
 
 _PREVIEW_BARS = 4
 
 
 class _Hear(JobScreen[Preview | Playback]):
+    ok_hint = "● Stop"
+
     def __init__(self, box: Box, plan: Plan) -> None:
         super().__init__(box)
         self.plan = plan
@@ -32,7 +39,7 @@ class _Hear(JobScreen[Preview | Playback]):
             widgets.heading(canvas, self.title, f"bar {position.bar}/{self.plan.bars}")
             bar = (position.bar - 1) % exercise.bars + 1
             draw_pattern(canvas, exercise, bar, playhead=(position.beat - 1) / position.beats)
-        widgets.hints(canvas, "● Stop", f"↕ Volume {self.box.deck.volume}")
+        widgets.hints(canvas, self.ok_hint, f"↕ Volume {self.box.deck.volume}")
 
 
 class HearExercise(_Hear):
@@ -47,11 +54,37 @@ class HearExercise(_Hear):
 
 
 class HearTake(_Hear):
+    """OK solos each drum that was heard in turn, and then plays them all again."""
+
     def __init__(self, box: Box, plan: Plan, take: Take, start_s: float) -> None:
         super().__init__(box, plan)
-        self.title = f"Take {take.id}"
         self._take, self._start_s = take, start_s
+        self._hits = take.result.hits if take.result else ()
+        heard = {hit.drum for hit in self._hits}
+        self._solos = deque([None, *(drum for drum in DRUMS if drum in heard and len(heard) > 1)])
+        self._name_solo()
 
-    def make_job(self) -> Playback:
-        blocks, plan = self.box.store.takes.audio(self._take), self.plan
+    def ok(self) -> None:
+        if len(self._solos) == 1:
+            self.box.close()
+        else:
+            self.leave()
+            self._solos.rotate(-1)
+            self._name_solo()
+
+    def _name_solo(self) -> None:
+        solo, following = self._solos[0], self._solos[1 % len(self._solos)]
+        self.title = widgets.sentence(LABELS[solo]) if solo else f"Take {self._take.id}"
+        if len(self._solos) > 1:
+            self.ok_hint = f"● Solo {SHORT_NAMES[following]}" if following else "● All drums"
+
+    def make_job(self) -> Playback | None:
+        plan, solo = self.plan, self._solos[0]
+        learned = self.box.learned.step(self._take.setup.kit) if solo else None
+        if solo and not learned:
+            return None
+        blocks = self.box.store.takes.audio(self._take)
+        if solo and learned:
+            drum = learned.drums.index(solo)
+            blocks = (stems[drum] for stems in separate(blocks, with_templates(learned), self._hits))
         return Playback(blocks, plan.exercise, plan.bpm, plan.repeats, self._start_s)

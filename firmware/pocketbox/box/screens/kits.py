@@ -7,7 +7,7 @@ from pocketbox.box.draw.widgets import sentence
 from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.screens.menu import Confirm, Item, Menu
 from pocketbox.box.screens.new_kit import new_kit
-from pocketbox.drums import DRUMS, LABELS
+from pocketbox.drums import DRUMS, GENERIC, LABELS
 from pocketbox.library.kits import StoredKit
 
 
@@ -19,7 +19,12 @@ class KitList(Menu):
         kits = [
             Item(kit.name, partial(self._open, kit), "✓" * (kit == in_use)) for kit in box.store.kits.all()
         ]
-        return [*kits, Item("New kit…", lambda: new_kit(box))]
+        is_generic = in_use is not None and in_use.name == GENERIC
+        generic = Item("Generic: no capture", partial(self._use, GENERIC), "✓" * is_generic)
+        return [*kits, Item("New kit…", lambda: new_kit(box)), generic]
+
+    def _use(self, name: str) -> None:
+        self.box.choices.kit = name
 
     def _open(self, kit: StoredKit) -> None:
         self.box.open(KitMenu(self.box, kit.name))

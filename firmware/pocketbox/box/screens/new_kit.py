@@ -5,11 +5,13 @@ from functools import partial
 from itertools import count
 
 from pocketbox.box.context import Box
-from pocketbox.box.draw.widgets import sentence
+from pocketbox.box.draw.canvas import Canvas
+from pocketbox.box.draw.widgets import heading, hints, paragraph, sentence
+from pocketbox.box.screen import DOWN, Screen
 from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.name import PickName
-from pocketbox.drums import DRUMS, LABELS
+from pocketbox.drums import DRUMS, GENERIC, LABELS
 from pocketbox.errors import InputError
 from pocketbox.library.kits import check_kit_name
 
@@ -28,6 +30,28 @@ def new_kit(box: Box, then: Callable[[], None] = lambda: None) -> None:
 
     numbered = next(filter(is_free, (f"Kit {number}" for number in count(2))))
     box.open(PickName(box, "Kit name", [*filter(is_free, _READY_NAMES), numbered], named))
+
+
+class NoKit(Screen):
+    def __init__(self, box: Box, start: Callable[[], None]) -> None:
+        """`start` is called once the generic kit has been chosen."""
+        super().__init__(box)
+        self._start = start
+
+    def ok(self) -> None:
+        self.box.close()
+        new_kit(self.box)
+
+    def move(self, step: int) -> None:
+        if step == DOWN:
+            self.box.choices.kit = GENERIC
+            self.box.close()
+            self._start()
+
+    def draw(self, canvas: Canvas) -> None:
+        heading(canvas, "No kit yet")
+        paragraph(canvas, "Teach the box your drums, or play now with the generic kit, which is less exact.")
+        hints(canvas, "● Teach it", "▼ Play now")
 
 
 class PickDrums(Menu):

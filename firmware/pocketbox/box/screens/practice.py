@@ -8,8 +8,7 @@ from pocketbox.box.draw.pattern import draw_pattern
 from pocketbox.box.plan import Plan, chosen_exercise, make_plan
 from pocketbox.box.screen import UP, Screen
 from pocketbox.box.screens.hear import HearExercise
-from pocketbox.box.screens.message import Message
-from pocketbox.box.screens.new_kit import new_kit
+from pocketbox.box.screens.new_kit import NoKit
 from pocketbox.box.screens.options import Options
 from pocketbox.box.screens.take import TakeScreen
 from pocketbox.errors import InputError
@@ -39,8 +38,7 @@ class Practice(Screen):
         if kit := box.kit():
             box.open(TakeScreen(box, self._plan, kit))
         else:
-            text = "The box must hear your drums before it can score them."
-            box.open(Message(box, "No kit yet", text, ok="Teach it", then=lambda: new_kit(box)))
+            box.open(NoKit(box, start=self.ok))
 
     def move(self, step: int) -> None:
         self.box.open(HearExercise(self.box, self._plan) if step == UP else Options(self.box))

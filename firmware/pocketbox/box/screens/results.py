@@ -27,7 +27,7 @@ class Results(Screen):
         assert take.result, "only a saved score is shown"
         self.take, self.score = take, Score.from_json(take.result.score)
         self._plan, self._again = plan, again
-        self._footing = short_footing(take.marks, take.setup.latency)
+        self._footing = short_footing(take.marks, take.setup.latency, take.setup.kit.name)
         longest = max(map(plan.exercise.meter_of, range(1, plan.exercise.bars + 1)), key=lambda m: m.beats)
         self.details = score_pages.detail_pages(self.score, longest, remarks(take, self.score))
         self._page = 0

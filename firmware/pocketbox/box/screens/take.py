@@ -4,14 +4,20 @@ from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.draw.fonts import HUGE_DIGITS
+from pocketbox.box.draw.live_lanes import draw_live
 from pocketbox.box.footing import short_footing
 from pocketbox.box.plan import Plan
 from pocketbox.box.recorder import Recorder
+from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.screens.job import JobScreen
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.results import Results
 from pocketbox.box.sound import PracticeTake
+from pocketbox.coach.running import RunningScore
+from pocketbox.coach.schedule import make_schedule
+from pocketbox.coach.score import LEVELS
 from pocketbox.library.kits import StoredKit
+from pocketbox.library.take import KIT_CHANGED, MARKS
 
 
 class TakeScreen(JobScreen[PracticeTake]):
@@ -20,6 +26,7 @@ class TakeScreen(JobScreen[PracticeTake]):
         self.title = plan.exercise.name
         self._plan, self._kit = plan, kit
         self._recorder: Recorder | None = None
+        self.running: RunningScore | None = None
 
     def make_job(self) -> PracticeTake | None:
         box = self.box
@@ -31,8 +38,12 @@ class TakeScreen(JobScreen[PracticeTake]):
             box.replace(Message(box, "SD card", warning, ok="Start", then=lambda: box.open(self)))
             return None
         recorder.begin()
-        self._recorder = recorder
-        return recorder.job
+        self._recorder, job, plan = recorder, recorder.job, self._plan
+        if job.has_live_hits:
+            schedule = make_schedule(plan.exercise, learned.drums, plan.bpm)
+            running = self.running = RunningScore(schedule, plan.bars, LEVELS[plan.level])
+            job.on_live_hit = lambda drum, time_s: running.add(drum, time_s, job.latency is not None)
+        return job
 
     def finished(self, job: PracticeTake) -> None:
         box, recorder, self._recorder = self.box, self._recorder, None
@@ -42,6 +53,10 @@ class TakeScreen(JobScreen[PracticeTake]):
             box.replace(Results(box, saved.plan, saved.take, again=lambda: box.replace(again)))
         else:
             box.close()
+        if saved and KIT_CHANGED in job.marks:
+            _, text = MARKS[KIT_CHANGED]
+            redo = CaptureScreen(box, self._kit.name, list(self._kit.captures), then=lambda: None)
+            box.open(Message(box, "Kit has changed", text, ok="Capture again", then=lambda: box.open(redo)))
         if job.failure:
             kept = "What was played is kept." if saved else "No bar had been played."
             box.open(Message(box, "Take stopped", f"{job.failure.rstrip('.')}. {kept}"))
@@ -68,10 +83,13 @@ class TakeScreen(JobScreen[PracticeTake]):
     def draw_job(self, canvas: Canvas, job: PracticeTake) -> None:
         position, plan = job.position, self._plan
         if position and not position.counting_in:
-            widgets.heading(canvas, self.title, f"{plan.bpm:.0f} bpm")
-            widgets.figure(canvas, 12, str(position.bar), f"of {plan.bars}", label="Bar")
-            widgets.beat_lamps(canvas, 44, 8, (position.beats,), position.beat - 1)
-            widgets.hints(canvas, "◀ Stop", short_footing(job.marks, job.latency))
+            if self.running:
+                draw_live(canvas, self.running, job.now_s, position, f"Bar {position.bar}/{plan.bars}")
+            else:
+                widgets.heading(canvas, self.title, f"{plan.bpm:.0f} bpm")
+                widgets.figure(canvas, 12, str(position.bar), f"of {plan.bars}", label="Bar")
+                widgets.beat_lamps(canvas, 44, 8, (position.beats,), position.beat - 1)
+            widgets.hints(canvas, "◀ Stop", short_footing(job.marks, job.latency, self._kit.name))
         elif job.progress > 0.5 and position is None:
             widgets.heading(canvas, self.title)
             widgets.headline(canvas, 25, "Scoring…")

@@ -12,7 +12,8 @@ from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.errors import InputError
 from pocketbox.library.records import Json
 from pocketbox.library.take import Setup
-from pocketbox.listen import Kit, Listener, transcribe
+from pocketbox.listen import transcribe
+from pocketbox.listen.ears import AnyKit, make_ear
 from pocketbox.listen.leak import CHECK_FRAMES, Clicks, Leak
 
 _FORMAT = 1
@@ -35,34 +36,38 @@ def learn_leak(opening: Samples, track: ClickTrack) -> Leak:
     return Leak(opening[: opening_frames(track)], count_in, {voice: voices()[voice] for voice in (BAR, BEAT)})
 
 
+def clicks_heard(track: ClickTrack, leak: Leak, first: int, end: int) -> Clicks:
+    """The clicks whose leak may be in these frames of the microphone."""
+    return track.clicks(first - leak.reach_frames, end + RATE_HZ // 100)
+
+
 class Hearing:
-    def __init__(self, kit: Kit, track: ClickTrack, leak: Leak) -> None:
-        self._listener, self._track, self._leak = Listener(kit), track, leak
+    def __init__(self, kit: AnyKit, track: ClickTrack, leak: Leak) -> None:
+        self.ear, self._track, self._leak = make_ear(kit), track, leak
         self._held: Samples = np.zeros(0, np.float32)  # the start of a click waits until it can be checked
         self._passed_frames = 0
 
     def feed(self, samples: Samples) -> None:
         first = self._passed_frames + len(self._held)
-        rest = self._leak.subtract(samples, first, self._clicks_heard(first, first + len(samples)))
+        rest = self._leak.subtract(
+            samples, first, clicks_heard(self._track, self._leak, first, first + len(samples))
+        )
         self._held = np.concatenate([self._held, rest])
         self._pass_on(len(self._held) - CHECK_FRAMES)
 
     def finish(self) -> list[Hit]:
         self._pass_on(len(self._held))
-        return self._listener.finish()
+        return self.ear.finish()
 
     def _pass_on(self, frames: int) -> None:
         if frames > 0:
             first, end = self._passed_frames, self._passed_frames + frames
-            mask = self._leak.mask(self._held, first, end, self._clicks_heard(first, end))
-            self._listener.feed(self._held[:frames], mask)
+            mask = self._leak.mask(self._held, first, end, clicks_heard(self._track, self._leak, first, end))
+            self.ear.feed(self._held[:frames], mask)
             self._held, self._passed_frames = self._held[frames:], end
 
-    def _clicks_heard(self, first: int, end: int) -> Clicks:
-        return self._track.clicks(first - self._leak.reach_frames, end + RATE_HZ // 100)
 
-
-def hear_again(blocks: Iterable[Samples], kit: Kit, setup: Setup) -> list[Hit]:
+def hear_again(blocks: Iterable[Samples], kit: AnyKit, setup: Setup) -> list[Hit]:
     """The hits of a stored take, as the box heard them."""
     click = setup.details.get("click")
     if not (click and setup.exercise and setup.bpm and setup.repeats):

@@ -7,13 +7,15 @@ import numpy as np
 from pocketbox.box.sound.hearing import Hearing, click_details, learn_leak, opening_frames
 from pocketbox.box.sound.job import Samples
 from pocketbox.box.sound.levels import FLOOR_DB, SIGNAL_DB, input_with_signal, is_clipped, peak_db
+from pocketbox.box.sound.live import LIVE_LEAD_FRAMES, LiveHearing
 from pocketbox.box.sound.players import ExerciseJob
 from pocketbox.box.sound.voices import LEAD_FRAMES
 from pocketbox.coach.click import ExerciseClicks
 from pocketbox.coach.exercise import Exercise
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.library.take import CLIPPED, INTERRUPTED, TWO_CLOCKS, UNCALIBRATED, XRUN, Latency
-from pocketbox.listen import Kit
+from pocketbox.library.take import CLIPPED, INTERRUPTED, KIT_CHANGED, TWO_CLOCKS, UNCALIBRATED, XRUN, Latency
+from pocketbox.listen import Kit, Listener
+from pocketbox.listen.ears import AnyKit, kit_fits
 from pocketbox.listen.leak import Leak
 
 SOUND_M_A_SECOND = 343
@@ -35,7 +37,7 @@ class PracticeTake(ExerciseJob):
         exercise: Exercise,
         bpm: float,
         repeats: int,
-        kit: Kit,
+        kit: AnyKit,
         *,
         keep: Callable[[Samples], None],
         stored_round_trip_ms: float | None = None,
@@ -45,8 +47,11 @@ class PracticeTake(ExerciseJob):
         clicks = ExerciseClicks(exercise, bpm, repeats)
         super().__init__(clicks, LEAD_FRAMES + round(clicks.count_in_s * RATE_HZ))
         self.details = click_details(self.track)
-        self.latency = None if stored_round_trip_ms is None else Latency(stored_round_trip_ms, "stored")
+        self._stored = None if stored_round_trip_ms is None else Latency(stored_round_trip_ms, "stored")
+        self.latency = self._stored
         self.hits: list[Hit] = []
+        self.on_live_hit: Callable[[str, float], None] | None = None
+        """Given each provisional hit's drum, and its time from the first beat. Needs a captured kit."""
         self.first_beat_frame = 0
         """On the card's output, once the take has begun."""
         self._kit, self._keep, self._microphone_m = kit, keep, microphone_m
@@ -55,6 +60,7 @@ class PracticeTake(ExerciseJob):
         self._blocks: list[Samples] = []
         self._kept_frames = 0
         self._hearing: Hearing | None = None
+        self._live: LiveHearing | None = None
 
     @property
     def duration_s(self) -> float:
@@ -70,13 +76,26 @@ class PracticeTake(ExerciseJob):
         return self.track.zero_frame / RATE_HZ + self.latency.ms / 1000 + air_s
 
     @property
+    def has_live_hits(self) -> bool:
+        return isinstance(self._kit, Kit)
+
+    @property
+    def now_s(self) -> float:
+        """How far the microphone has been heard, counted from the first beat."""
+        return self.heard_frames / RATE_HZ - self._first_beat_s
+
+    @property
+    def _first_beat_s(self) -> float:
+        return self.start_s or self.track.zero_frame / RATE_HZ
+
+    @property
     def marks(self) -> tuple[str, ...]:
         doubts = {UNCALIBRATED: self.latency is None, XRUN: self.had_xrun}
         return tuple(sorted(self._marks | {mark for mark, applies in doubts.items() if applies}))
 
     @property
     def bars_played(self) -> int:
-        time_s = self._kept_frames / RATE_HZ - (self.start_s or self.track.zero_frame / RATE_HZ)
+        time_s = self._kept_frames / RATE_HZ - self._first_beat_s
         if time_s < 0:
             return 0
         position = self.clicks.position(time_s)
@@ -98,11 +117,25 @@ class PracticeTake(ExerciseJob):
 
     def hear(self, samples: Samples) -> None:
         self._blocks.append(samples[: len(samples) - max(0, self.heard_frames - self.length_frames)])
+        self._hear_live(self._blocks[-1])
         enough = self._kept_frames + _BLOCK_FRAMES if self._hearing else opening_frames(self.track)
         if self.heard_frames >= self.length_frames:
             self._finish()
         elif self.heard_frames >= enough:
             self._pass_on()
+
+    def _hear_live(self, inputs: Samples) -> None:
+        if not (self.on_live_hit and isinstance(self._kit, Kit)):
+            return
+        if self._live:
+            if self._hearing and isinstance(self._hearing.ear, Listener):
+                self._live.listener.follow(self._hearing.ear.templates)
+            for hit in self._live.feed(inputs[:, self.channel]):
+                self.on_live_hit(hit.drum, hit.time_s - self._first_beat_s)
+        elif self.heard_frames >= self.track.zero_frame - LIVE_LEAD_FRAMES and not self._hearing:
+            self._live = LiveHearing(self._kit, self.track, np.concatenate(self._blocks)[:, self.channel])
+            if (delay_frames := self._live.leak.delay_frames) is not None:
+                self.latency = Latency(1000 * delay_frames / RATE_HZ, "count-in")
 
     def cut_short(self) -> None:
         self._finish()
@@ -112,6 +145,8 @@ class PracticeTake(ExerciseJob):
     def _finish(self) -> None:
         self._pass_on()
         self.hits, self.done = self._hearing.finish() if self._hearing else [], True
+        if self._hearing and not kit_fits(self._hearing.ear):
+            self._marks.add(KIT_CHANGED)
 
     def _pass_on(self) -> None:
         if not self._blocks:
@@ -143,4 +178,8 @@ class PracticeTake(ExerciseJob):
             self.latency = Latency(1000 * min(cables.values()) / RATE_HZ, "cable")
         elif leak.delay_frames is not None:
             self.latency = Latency(1000 * leak.delay_frames / RATE_HZ, "count-in")
+        else:
+            self.latency = self._stored
+        if self._live:
+            self._live.leak = leak
         return leak

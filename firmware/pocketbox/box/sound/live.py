@@ -1,0 +1,38 @@
+"""A take's provisional hits, from its first stroke on, without waiting for the stored take's listener."""
+
+from pocketbox.box.sound.hearing import clicks_heard, learn_leak
+from pocketbox.box.sound.job import Samples
+from pocketbox.box.sound.voices import ClickTrack
+from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.listen import Kit
+from pocketbox.listen.live import LiveListener
+
+LIVE_LEAD_FRAMES = RATE_HZ // 10
+"""How long before the first beat the count-in is studied."""
+_WARM_UP_FRAMES = RATE_HZ * 3 // 10
+_LONGEST_PIECE_FRAMES = RATE_HZ // 10
+_STALE_FRAMES = RATE_HZ  # after a stall, catching up on old strokes would only delay the new ones
+
+
+class LiveHearing:
+    def __init__(self, kit: Kit, track: ClickTrack, count_in: Samples) -> None:
+        """`count_in` is the microphone from the take's first frame until now."""
+        self.leak = learn_leak(count_in, track)
+        self.listener = LiveListener(kit)
+        self._track = track
+        self._frame = max(0, len(count_in) - _WARM_UP_FRAMES)
+        self._unheard_frames = self._frame
+        self.feed(count_in[self._frame :])
+
+    def feed(self, samples: Samples) -> list[Hit]:
+        """The new hits, timed from the take's first frame."""
+        skipped = max(0, len(samples) - _STALE_FRAMES)
+        self._frame += skipped
+        self._unheard_frames += skipped
+        hits = []
+        for at in range(skipped, len(samples), _LONGEST_PIECE_FRAMES):
+            piece, first = samples[at : at + _LONGEST_PIECE_FRAMES], self._frame
+            self._frame += len(piece)
+            clicks = clicks_heard(self._track, self.leak, first, self._frame)
+            hits += self.listener.feed(self.leak.subtract(piece, first, clicks))
+        return [Hit(hit.drum, hit.time_s + self._unheard_frames / RATE_HZ, hit.level_db) for hit in hits]

@@ -1,0 +1,106 @@
+"""`pocketbox evaluate`: score the listener on a folder of labelled recordings."""
+
+import argparse
+from pathlib import Path
+from statistics import median
+from typing import TYPE_CHECKING
+
+from pocketbox.cli.method_options import add_method_options, chosen_method
+from pocketbox.cli.output import Commands, Progress, print_json, print_table, warn
+from pocketbox.cli.wiring import learn_stored_kit, naming, open_store
+from pocketbox.coach.agreement import Agreement, Count
+from pocketbox.drums import GENERIC
+from pocketbox.errors import InputError
+
+if TYPE_CHECKING:
+    from pocketbox.library.labelled import Labelled
+    from pocketbox.listen.ears import AnyKit
+
+_WIDEST_TOLERANCE_MS = 200
+_SCORED_AS = {"kick": "kick", "snare": "snare", "hihat": "hihat", "hihat_open": "hihat"}
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add_parser("evaluate", help="score the listener on your own labelled recordings")
+    add = parser.add_argument
+    add("folder", type=Path, metavar="DIR", help="laid out as IDMT-SMT-Drums or MDB Drums")
+    add("--kit", metavar="NAME", help="for every recording (default: its #train files, or else generic)")
+    add("--tolerance-ms", type=float, default=50.0, metavar="N", help="for a match (default: %(default)g)")
+    add("--json", action="store_true", help="print one JSON object")
+    add_method_options(parser)
+    parser.set_defaults(run=_evaluate)
+
+
+def _own_kit(recording: "Labelled") -> "AnyKit":
+    from pocketbox.library.audio_file import open_audio
+    from pocketbox.listen import MAX_CAPTURE_S, learn_kit, study_capture
+    from pocketbox.listen.ears import BuiltInKit
+
+    captures = []
+    for drum, path in recording.captures.items():
+        audio = open_audio(path, MAX_CAPTURE_S).read()
+        with naming(path):
+            captures.append(study_capture(drum, audio))
+    return learn_kit(captures) if captures else BuiltInKit(GENERIC)
+
+
+def _evaluate(args: argparse.Namespace) -> None:
+    from pocketbox.library.audio_file import open_audio
+    from pocketbox.library.labelled import find_labelled
+    from pocketbox.listen import transcribe
+
+    if not 0 < args.tolerance_ms <= _WIDEST_TOLERANCE_MS:
+        raise InputError(f"--tolerance-ms must be above 0 and at most {_WIDEST_TOLERANCE_MS}")
+    method, (recordings, unpaired) = chosen_method(args), find_labelled(args.folder)
+    kit = learn_stored_kit(store := open_store(), store.kits.get(args.kit)) if args.kit else None
+    groups: dict[str, Agreement] = {}
+    files, left_out = [], [f"{labels}: has no recording" for labels in unpaired]
+    with Progress(f"Listening to {len(recordings)} recordings") as progress:
+        for done, recording in enumerate(recordings):
+            progress.show(done / len(recordings))
+            try:
+                hits = transcribe(open_audio(recording.audio).blocks(), kit or _own_kit(recording), method)
+            except InputError as error:
+                left_out.append(str(error))
+                continue
+            heard = [(_SCORED_AS[hit.drum], hit.time_s) for hit in hits if hit.drum in _SCORED_AS]
+            alone = Agreement(args.tolerance_ms)
+            for agreement in (alone, groups.setdefault(recording.group, Agreement(args.tolerance_ms))):
+                agreement.add(recording.hits, heard)
+            kit_name = args.kit or ("#train" if recording.captures else GENERIC)
+            files.append({"audio": str(recording.audio), "kit": kit_name, **_figures(alone.total)})
+    if not files:
+        raise InputError(left_out[-1])
+    figures = {
+        group: {drum: _figures(count) for drum, count in (*sorted(each.by_drum.items()), ("all", each.total))}
+        for group, each in groups.items()
+    }
+    if args.json:
+        print_json(
+            {"tolerance_ms": args.tolerance_ms, "groups": figures, "files": files, "left_out": left_out}
+        )
+    else:
+        print(
+            f"{len(files)} scored and {len(left_out)} left out; a match is within {args.tolerance_ms:g} ms.\n"
+        )
+        rows = [
+            (group, drum, *("-" if value is None else f"{value:g}" for value in row.values()))
+            for group, drums in figures.items()
+            for drum, row in drums.items()
+        ]
+        headings = ("recordings", "drum", "labelled", "heard", "precision", "recall", "F", "median error ms")
+        print_table(headings, rows, align="<<>>>>>>")
+    for reason in left_out:
+        warn(f"left out: {reason}")
+
+
+def _figures(count: Count) -> dict[str, float | None]:
+    error_ms = median(map(abs, count.errors_ms)) if count.errors_ms else None
+    shares = {
+        "precision": count.precision,
+        "recall": count.recall,
+        "f": count.f_measure,
+        "error_ms": error_ms,
+    }
+    rounded = {name: None if value is None else round(value, 3) for name, value in shares.items()}
+    return {"labelled": count.labelled, "heard": count.heard, **rounded}

@@ -1,0 +1,79 @@
+"""`pocketbox separate`: write one audio file for each drum."""
+
+import argparse
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pocketbox.cli.method_options import add_method_options, chosen_method
+from pocketbox.cli.output import Commands, Progress, print_json, printable, warn
+from pocketbox.cli.wiring import (
+    add_take_arguments,
+    blocks_shown,
+    learn_stored_kit,
+    listen_to,
+    open_recording,
+    open_store,
+)
+
+if TYPE_CHECKING:
+    from pocketbox.library.audio_decoder import Samples
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add_parser("separate", help="write one WAV file for each drum; they sum to the take")
+    add_take_arguments(parser)
+    parser.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="where (default: here)")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_method_options(parser)
+    parser.set_defaults(run=_separate)
+
+
+def _separate(args: argparse.Namespace) -> None:
+    from pocketbox.listen.ears import make_ear, with_templates
+    from pocketbox.listen.stems import separate
+
+    store = open_store()
+    stored = store.kits.get(args.kit)
+    audio = open_recording(args.audio)
+    kit = learn_stored_kit(store, stored)
+    sounds = with_templates(kit)
+    ear = make_ear(kit, chosen_method(args))
+    args.out.mkdir(parents=True, exist_ok=True)
+    heard = listen_to(audio, ear)
+    paths = {drum: args.out / f"{audio.path.stem}.{drum}.wav" for drum in kit.drums}
+    with Progress(f"Separating {audio.path.name}") as progress:
+        _write(list(paths.values()), separate(blocks_shown(audio, progress), sounds, heard.hits))
+    if args.json:
+        print_json({"stems": {drum: str(path) for drum, path in paths.items()}, "warnings": heard.warnings})
+    else:
+        print("\n".join(printable(str(path)) for path in paths.values()))
+    for warning in heard.warnings:
+        warn(warning)
+
+
+def _write(paths: Sequence[Path], blocks: Iterable["Samples"]) -> None:
+    """Float samples, because a stem may peak above its take. No file appears until all are whole."""
+    from pocketbox.library.durable import blamed_on
+    from pocketbox.library.stored_audio import encode, wav_header
+
+    parts = [path.with_name(f".{path.name}.part") for path in paths]
+    try:
+        with blamed_on(paths[0].parent), ExitStack() as stack:
+            files = [stack.enter_context(part.open("wb")) for part in parts]
+            for file in files:
+                file.write(wav_header("float32", None))
+            size_bytes = 0
+            for stems in blocks:
+                size_bytes += stems[0].nbytes
+                for file, stem in zip(files, stems, strict=True):
+                    file.write(encode(stem, "float32"))
+            for file in files:
+                file.seek(0)
+                file.write(wav_header("float32", size_bytes))
+        for part, path in zip(parts, paths, strict=True):
+            part.replace(path)
+    finally:
+        for part in parts:
+            part.unlink(missing_ok=True)
