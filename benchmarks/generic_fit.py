@@ -20,11 +20,12 @@ from pocketbox.listen.generic.window import propose
 from pocketbox.listen.spectrum import FRAME_S, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in
 
 TAKES = 1400
-UNITS = 32
+NETWORKS = 3  # their mean is surer than one that is as large as all of them
+UNITS = 20
 STEPS = 4000
 BATCH = 256
-DECAY = 0.1
-TRAIT_NOISE = 0.3
+DECAY = 0.3
+TRAIT_NOISE = 0.45
 MATCH_S = 0.035
 
 
@@ -51,9 +52,9 @@ def examples(audio: np.ndarray, hits: list[tuple[str, float]]) -> dict[int, tupl
     return found
 
 
-def fit(traits: np.ndarray, played: np.ndarray) -> np.ndarray:
+def fit_one(traits: np.ndarray, played: np.ndarray, seed: int) -> np.ndarray:
     """AdamW on the cross-entropy. Noise on the traits keeps it from learning the kits by heart."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     mean, spread = traits.mean(axis=0), traits.std(axis=0) + 0.05
     inputs = np.column_stack([np.ones(len(traits), np.float32), (traits - mean) / spread])
     noise = rng.standard_normal((64 * BATCH, inputs.shape[1]), np.float32) * TRAIT_NOISE
@@ -71,6 +72,12 @@ def fit(traits: np.ndarray, played: np.ndarray) -> np.ndarray:
         units -= 0.006 * (1 - step / STEPS) * (momentum / (np.sqrt(energy) + 1e-8) + DECAY * units)
     units[:, 2:] /= spread
     units[:, 1] -= units[:, 2:] @ mean
+    return units
+
+
+def fit(traits: np.ndarray, played: np.ndarray) -> np.ndarray:
+    units = np.vstack([fit_one(traits, played, seed) for seed in range(NETWORKS)])
+    units[:, 0] /= NETWORKS
     return units
 
 

@@ -174,7 +174,7 @@ def add(out: np.ndarray, sound: np.ndarray, time_s: float, held_s: float = 9) ->
 
 def play(material: Material, notes: list, rng: np.random.Generator) -> np.ndarray:
     out = np.zeros(TAKE_S * RATE_HZ, np.float32)
-    hats_s = np.array(sorted(time_s for voice, time_s, _ in notes if voice.startswith("hihat")) + [99])
+    hats_s = np.sort([99, *(time_s for voice, time_s, _ in notes if voice.startswith("hihat"))])
     hat_db = rng.normal(0, 5)
     for voice in sorted({note[0] for note in notes}):
         strokes = material.instruments[voice][rng.integers(len(material.instruments[voice]))]

@@ -12,7 +12,7 @@ WEIGHT_UNIT = 1e-3
 
 
 @cache
-def _weights() -> Floats:
+def weights() -> Floats:
     """A line for each drum and hidden unit: its weight in the verdict, its bias, and each trait's weight."""
     with files(__package__).joinpath("weights.txt").open() as text:
         table = np.loadtxt(text, np.float32) * WEIGHT_UNIT
@@ -21,5 +21,5 @@ def _weights() -> Floats:
 
 def log_odds(traits: Floats, drum: int) -> Floats:
     """Above 0, the drum was more likely played than not."""
-    units = _weights()[drum]
+    units = weights()[drum]
     return packed(np.maximum(traits @ units[:, 2:].T + units[:, 1], 0) @ units[:, 0])

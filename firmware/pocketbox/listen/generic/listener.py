@@ -5,6 +5,7 @@ from bisect import insort
 import numpy as np
 
 from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.listen.generic.judge import weights
 from pocketbox.listen.generic.traits import AFTER_FRAMES
 from pocketbox.listen.generic.window import hear_window
 from pocketbox.listen.native import Floats, packed
@@ -27,6 +28,7 @@ class GenericListener:
     """Hears kick, snare and hi-hat with no capture. The hits do not depend on how the audio is cut."""
 
     def __init__(self) -> None:
+        weights()  # read now, not while the player waits for a result
         self._waiting = np.zeros((2, _STEP_SAMPLES), np.float32)  # the microphone, and the unwanted sound
         self._waiting_count = 0
         self._streams = SpectrumStream(), SpectrumStream()

@@ -1,0 +1,155 @@
+"""How well the generic kit hears, what each of its methods adds, and what it costs.
+
+    python benchmarks/generic_kit.py ../shared [PART ...] [--songs FOLDER]
+
+FOLDER is what stage_songs.py made. The `absent` part needs the packages that generic_fit.py names.
+"""
+
+import argparse
+import json
+import sys
+import time
+import tracemalloc
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from generic_fit import framed
+from generic_mixes import add, sample_font
+from stage_songs import layers
+from stage_tempo import played_at
+
+from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.listen.generic import GenericListener
+from pocketbox.listen.generic.listener import LEAD_FRAMES
+from pocketbox.listen.generic.matching import otsu_threshold
+from pocketbox.listen.generic.seeds import DRUMS
+from pocketbox.listen.generic.traits import describe
+from pocketbox.listen.generic.window import propose
+from pocketbox.listen.spectrum import FRAME_S
+
+PARTS = ("accuracy", "methods", "absent", "cost")
+
+
+def hear(audio: np.ndarray) -> list[Hit]:
+    listener = GenericListener()
+    listener.feed(audio)
+    return listener.finish()
+
+
+def hear_by_threshold(audio: np.ndarray, freedom: float, match_share: float) -> list[Hit]:
+    """With no judge: Otsu's threshold on the activations, on the matched template's level, or on a mix."""
+    samples, power = framed(audio)
+    factors, hits = propose(power, freedom), []
+    for drum, proposals in enumerate(factors.proposals):
+        if len(proposals.places):
+            told = describe(samples, power, factors, drum)
+            levels_db = (1 - match_share) * told.height_db + match_share * told.match.held_db
+            # With nothing false among the proposals, Otsu's method would split the true ones.
+            places = proposals.places[levels_db > min(otsu_threshold(levels_db), -9)]
+            hits += [Hit(DRUMS[drum], (place - LEAD_FRAMES) * FRAME_S, 0) for place in places]
+    return hits
+
+
+def tally(takes: list, method: Callable[[np.ndarray], list[Hit]]) -> dict[str, dict[str, float]]:
+    from score import Tally
+
+    tallies = defaultdict(Tally)
+    for take in takes:
+        hits = [{"drum": hit.drum, "time_s": hit.time_s} for hit in method(played_at(take.audio, 1))]
+        tallies[take.suite].add(take, {"hits": hits})
+    return {suite: each.figures() for suite, each in tallies.items()}
+
+
+def accuracy(takes: list) -> None:
+    for suite, figures in tally(takes, hear).items():
+        print(f"{suite:12}", *(f"{n} {value}" for n, value in figures.items() if n != "dropped_caught"))
+
+
+def methods(takes: list) -> None:
+    takes = [take for take in takes if take.suite not in ("practice", "rough")]
+    for name, freedom, match_share in (
+        ("drawn templates", 0, 0),
+        ("semi-adaptive NMFD", 1, 0),
+        ("match and adapt", 0, 1),
+        ("both", 1, 0.5),
+    ):
+        suites = tally(takes, partial(hear_by_threshold, freedom=freedom, match_share=match_share))
+        print(f"{name:20}", *(f"{suite} {figures['f50']}" for suite, figures in suites.items()))
+
+
+def absent(shared: Path, share: Path) -> None:
+    """The scorecard's kits with one drum left out or replaced, by sounds that the judge was not fitted to."""
+    import cases
+
+    tambourine = layers([share / "hydrogen/data/drumkits/ForzeeStereo"], "tambourine")
+    bass = sample_font(share / "sounds/sf2/TimGM6mb.sf2", 0, 33, [28, 33, 36, 40])
+    trials = [(drum, "nothing") for drum in DRUMS]
+    trials += [("hihat", "ride"), ("hihat", "tambourine"), ("kick", "bass")]
+    false, replaced = Counter(), Counter()
+    for kit in map(cases.Kit, sorted((shared / "corpus/kits").iterdir())):
+        for pattern in ("rock", "shuffle", "funk"):
+            for drum, other in trials:
+                rng = cases.seeded(kit.name, pattern)
+                _, hits, seconds = cases.perform(pattern, "loose", rng)
+                gone = [hit for hit in hits if hit[0] == drum]
+                kept = [hit for hit in hits if hit[0] != drum]
+                kept += [(other, *hit[1:]) for hit in gone if other == "ride"]
+                audio = kit.play(kept, seconds, rng)
+                audio *= 0.4 / np.abs(audio).max()
+                for _, time_s, _ in gone:
+                    if other == "tambourine":
+                        add(audio, 0.12 * tambourine[rng.integers(2, 5)], time_s)
+                    elif other == "bass":
+                        add(audio, 0.2 * bass[rng.choice(list(bass))][2], time_s, held_s=0.25)
+                heard = hear((audio + rng.normal(0, 1e-4, len(audio))).astype(np.float32))
+                false[drum, other] += sum(hit.drum == drum for hit in heard)
+                replaced[drum, other] += len(gone)
+    for drum, other in trials:
+        print(f"{other} in place of {replaced[drum, other]} {drum} strokes: {false[drum, other]} heard")
+
+
+def cost(takes: list) -> None:
+    songs = [played_at(take.audio, 1) for take in takes if take.suite == "band"]
+    finishes_s, began_s = [], time.process_time()
+    for audio in [*songs, np.concatenate(songs * 3)]:
+        listener = GenericListener()
+        for first in range(0, len(audio), 4800):
+            listener.feed(audio[first : first + 4800])
+        fed_s = time.process_time()
+        listener.finish()
+        finishes_s.append(time.process_time() - fed_s)
+    print(f"{(time.process_time() - began_s) * RATE_HZ / (4 * sum(map(len, songs))):.2%} of a core")
+    print(f"finish: {1000 * max(finishes_s[:-1]):.0f} ms at most for a song,", end=" ")
+    print(f"{1000 * finishes_s[-1]:.0f} ms after {len(audio) / RATE_HZ / 60:.0f} minutes")
+    tracemalloc.start()
+    hear(audio[: 120 * RATE_HZ])
+    print(f"memory: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at the peak")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("shared", type=Path)
+    parser.add_argument("parts", nargs="*", default=PARTS, help=f"any of {', '.join(PARTS)}")
+    parser.add_argument("--songs", type=Path)
+    parser.add_argument("--share", type=Path, default=Path("/usr/share"), help="where the packages' data is")
+    args = parser.parse_args()
+    sys.path.append(str(args.shared / "scorecard"))
+    sys.dont_write_bytecode = True
+    from score import Case, rendered
+
+    takes = [take for take in rendered(args.shared / "corpus") if take.suite not in ("fullkit", "din")]
+    for song in json.loads((args.songs / "songs.json").read_text()) if args.songs else ():
+        for suite, ending in (("mixed", ".wav"), ("mixed-band", ".band.wav")):
+            takes.append(Case(suite, song["name"], str(args.songs / (song["name"] + ending)), song["hits"]))
+    for part in args.parts:
+        if part == "absent":
+            absent(args.shared, args.share)
+        else:
+            {"accuracy": accuracy, "methods": methods, "cost": cost}[part](takes)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,133 @@
+import tracemalloc
+from functools import cache
+
+import numpy as np
+import pytest
+
+from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.library.audio_file import open_audio
+from pocketbox.listen.generic import GenericListener
+from pocketbox.listen.generic.matching import match_and_adapt, otsu_threshold
+from pocketbox.listen.synth import render
+from support.grooves import ROCK, groove, pieces, sound_of
+
+CORE = ("kick", "snare", "hihat")
+
+
+def hear(*blocks, unwanted=None):
+    listener = GenericListener()
+    for block in blocks:
+        listener.feed(block.astype(np.float32), unwanted)
+    return listener.finish()
+
+
+def times_s(hits, drum):
+    return [hit.time_s for hit in hits if hit.drum == drum]
+
+
+@cache
+def rock():
+    """Long enough for three windows and their seams."""
+    played = groove(ROCK, 126, 22)
+    samples = sound_of(played)
+    return played, samples, hear(samples)
+
+
+@pytest.mark.parametrize("drum", CORE)
+def test_every_stroke_is_heard_once_at_its_time_and_level(drum):
+    played, _, heard = rock()
+    played, heard = ([hit for hit in hits if hit.drum == drum] for hits in (played, heard))
+    errors = np.abs(
+        [(a.time_s - b.time_s, a.level_db - b.level_db) for a, b in zip(played, heard, strict=True)]
+    )
+    assert np.median(errors[:, 0]) < 0.0005 and errors[:, 0].max() < 0.008
+    assert np.median(errors[:, 1]) < 2
+
+
+def test_the_cut_of_the_audio_changes_nothing():
+    _, samples, heard = rock()
+    assert hear(*pieces(samples, 0)) == heard == sorted(heard, key=lambda hit: hit.time_s)
+
+
+def test_gain_polarity_and_offset_change_nothing():
+    _, samples, heard = rock()
+    again = hear(0.01 - samples / 30)
+    for drum in CORE:
+        assert times_s(again, drum) == pytest.approx(times_s(heard, drum), abs=0.0005)
+
+
+@pytest.mark.parametrize("drums", [("kick", "snare"), ("kick", "hihat"), ("snare", "hihat"), *zip(CORE)])
+def test_an_absent_drum_is_not_heard(drums):
+    played = groove({drum: ROCK[drum] for drum in drums}, 110, 8)
+    heard = hear(sound_of(played))
+    assert [len(times_s(heard, drum)) for drum in CORE] == [len(times_s(played, drum)) for drum in CORE]
+
+
+def test_a_ride_is_no_hihat():
+    heard = hear(sound_of(groove({"kick": ROCK["kick"], "snare": ROCK["snare"], "ride": "x."}, 110, 8)))
+    assert {hit.drum for hit in heard} == {"kick", "snare"}
+
+
+def test_a_bass_guitar_is_no_kick():
+    samples = sound_of(groove({"snare": ROCK["snare"], "hihat": "x."}, 120, 8))
+    seconds = np.arange(RATE_HZ // 2) / RATE_HZ
+    swell = np.minimum(1, np.minimum(seconds / 0.005, (0.5 - seconds) / 0.03)) * np.exp(-seconds / 0.6)
+    for beat in range(1, 16):
+        pitch_hz = (41, 55, 62, 49)[beat % 4]
+        note = sum(np.sin(2 * np.pi * pitch_hz * n * seconds) / n**1.5 for n in range(1, 12))
+        samples[beat * len(seconds) :][: len(seconds)] += 0.12 * swell * note
+    assert {hit.drum for hit in hear(samples)} == {"snare", "hihat"}
+
+
+def test_the_first_and_last_moments_are_heard():
+    played = groove(ROCK, 120, 3.1, start_s=0.004, scatter_s=0)
+    heard = hear(render(played, 3.08))
+    assert times_s(heard, "snare") == pytest.approx(times_s(played, "snare"), abs=0.002)
+    assert times_s(heard, "kick") == pytest.approx(times_s(played, "kick"), abs=0.003)
+
+
+@pytest.mark.parametrize("count", [0, 1, 300, 16384, 5 * RATE_HZ])
+def test_silence_and_hiss_hold_no_hits(count):
+    assert hear(np.zeros(count)) == hear(np.random.default_rng(0).normal(0, 0.01, count)) == []
+
+
+def test_an_unwanted_sound_is_not_taken_for_strokes():
+    played = groove({"kick": ROCK["kick"], "snare": ROCK["snare"]}, 120, 6)
+    click = render([Hit("hihat", 0.75 + n / 2, -32) for n in range(11)], 7)
+    samples = render(played, 7) + click
+    assert len(times_s(hear(samples), "hihat")) == 11
+    assert [hit.drum for hit in hear(samples, unwanted=click)] == [hit.drum for hit in played]
+
+
+def test_memory_is_flat():
+    _, samples, _ = rock()
+    listener, held = GenericListener(), []
+    tracemalloc.start()
+    for _ in range(3):
+        listener.feed(samples)
+        held.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert held[-1] - held[0] < 200_000  # the hits themselves
+
+
+def test_otsu_cuts_between_two_crowds():
+    assert otsu_threshold(np.array([-30, -28, -25, -24, -6, -2, 0], np.float32)) == -15
+
+
+def test_match_and_adapt_finds_the_drum_under_other_sounds():
+    rng = np.random.default_rng(0)
+    drum_db = np.linspace(0, -20, 16) + rng.normal(0, 3, 16)
+    sounds_db = np.vstack([drum_db + 15 * (rng.random((20, 16)) < 0.15), np.tile(drum_db[::-1] - 5, (20, 1))])
+    match = match_and_adapt(sounds_db, np.linspace(0, -20, 16), np.ones(16, bool), np.zeros(40))
+    assert match.chosen.max() < 20
+    assert np.abs(match.held_db[:20]).max() < 1 and match.held_db[20:].max() < -10
+
+
+@pytest.mark.parametrize("recording", ["Britpop.flac", "Britpop.band.flac"])
+def test_a_real_drummer(shared, recording):
+    heard = hear(open_audio(shared / "corpus/stage" / recording).read())
+    labels = [line.split() for line in (shared / "corpus/stage/Britpop.hits.txt").read_text().splitlines()]
+    for drum, name in zip(CORE, ("KD", "SD", "HH"), strict=True):
+        true_s = np.array([float(label[0]) for label in labels if label[1:] == [name]])
+        near = np.abs(true_s[:, None] - times_s(heard, drum)) < 0.05
+        assert near.any(axis=0).mean() > 0.85 and near.any(axis=1).mean() > 0.85
