@@ -44,7 +44,7 @@ def test_markers_follow_from_the_first_stroke_and_end_on_the_result(rig, leak):
         delays_s += [job.now_s - marker.time_s for _, marker in new]
         seen |= new
         if 1.1 < job.now_s < 1.2:
-            assert shown(rig).startswith("85% Bar 1/2 HH SN BD")
+            assert shown(rig).startswith("75% Bar 1/2 HH SN BD")
     score = finish(rig).score
     assert len(seen) == len(score.notes)
     assert max(delays_s) < 0.08
@@ -67,7 +67,7 @@ def test_nine_drums_fit_the_lanes(home):
         rig.box.choices.exercise = "tom-fill"
         rig.press("ok", "ok")
         wait_for(rig, "Bar 1/")
-        assert shown(rig).count("early") == 4
+        assert shown(rig).split()[2:-4] == ["early", "late", "HH", "T1", "SN", "BD"]
 
 
 def test_a_new_owner_plays_at_once_with_the_generic_kit(home):

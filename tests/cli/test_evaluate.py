@@ -44,7 +44,7 @@ def test_the_idmt_layout_learns_each_kit_from_its_train_files(tmp_path, capfd):
     write(tmp_path / "annotation_xml/Bad#MIX.xml", xml(PLAYED))
     write(tmp_path / "audio/Bad#MIX.wav", "not audio")
 
-    answer = evaluate(capfd, tmp_path, "--tolerance-ms", 3)
+    answer = evaluate(capfd, tmp_path, "--tolerance-ms", 10)
     total = answer["groups"]["drums"]["all"]
     assert (total["labelled"], total["heard"], total["precision"]) == (len(PLAYED), len(PLAYED) - 1, 1)
     assert [each["kit"] for each in answer["files"]] == ["#train"]

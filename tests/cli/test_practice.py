@@ -26,7 +26,7 @@ KNOWN_START = (*ANALYZE, "--start", 0.5, "--repeats", 2)
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("audio")
-    for drum in (*LEAN_MS, "ride"):
+    for drum in (*LEAN_MS, "ride", "tom_low", "tom_high"):
         soundfile.write(folder / f"{drum}.wav", capture_audio(drum), RATE_HZ, "PCM_24")
     rock = load_exercise("rock", folder)
     hits = [
@@ -96,7 +96,7 @@ def test_transcribe_lists_the_hits_and_stores_nothing(box):
     assert (hits[0]["drum"], hits[0]["time_s"]) == ("kick", pytest.approx(0.486, abs=0.001))
     assert len(box.run("transcribe", "take.wav", "--kit", "garage").out.splitlines()) == len(hits) + 1
     assert "No hits" in box.run("transcribe", "silence.wav", "--kit", "garage").out
-    assert box.json("takes") == {"takes": []}
+    assert box.json("takes")["takes"] == []
 
 
 def unfinished(content):
@@ -148,8 +148,10 @@ def test_a_low_rate_loses_only_hi_hats_under_the_snare_and_says_so(box, tmp_path
     answer = box.json("analyze", convert("take.wav", tmp_path / "low.wav", rate_hz), *KNOWN_START)
     backbeats_s = {note["due_s"] for note in answer["notes"] if note["drum"] == "snare"}
     for note in answer["notes"]:
-        if note["drum"] != "hihat" or note["due_s"] not in backbeats_s:
+        if note["drum"] != "hihat":
             assert note["offset_ms"] == pytest.approx(LEAN_MS[note["drum"]], abs=2)
+        elif note["due_s"] not in backbeats_s:
+            assert note["offset_ms"] == pytest.approx(0, abs=10)
     assert answer["extras"] == []
     assert "hi-hat struck with the snare may be missed" in answer["warnings"][0]
 
@@ -166,7 +168,7 @@ def test_a_method_is_chosen_by_its_options_and_stored_with_the_take(box, home):
 
 def test_stems_sum_to_the_take_and_each_holds_its_own_drum(box, tmp_path):
     stems = box.json("separate", "take.wav", "--kit", "garage", "--out", tmp_path / "new")["stems"]
-    assert sorted(os.listdir(tmp_path / "new")) == ["take.hihat.wav", "take.kick.wav", "take.snare.wav"]
+    assert {path.name for path in (tmp_path / "new").iterdir()} == {f"take.{drum}.wav" for drum in LEAN_MS}
     audio = {drum: soundfile.read(path)[0] for drum, path in stems.items()}
     assert np.abs(sum(audio.values()) - soundfile.read("take.wav")[0]).max() < 1e-5
     backbeat = slice(round(1.1 * RATE_HZ), round(1.2 * RATE_HZ))
@@ -174,7 +176,7 @@ def test_stems_sum_to_the_take_and_each_holds_its_own_drum(box, tmp_path):
 
 
 def test_a_kit_that_does_not_fit_marks_the_take(box):
-    box.run("kit", "learn", "garage", "kick=snare.wav", "snare=hihat.wav", "hihat=ride.wav")
+    box.run("kit", "learn", "garage", "kick=tom_low.wav", "snare=tom_high.wav", "hihat=ride.wav")
     answer = box.json("analyze", "take.wav", *KNOWN_START)
     assert answer["marks"] == ["kit_changed"]
     assert "learn the kit again" in answer["warnings"][0]

@@ -79,9 +79,7 @@ def test_an_mp3_with_no_lame_header_is_neither_late_nor_cut(write, rate_hz, fron
     content = path.read_bytes()
     path.write_bytes(front + content[content.index(content[:2], content.index(b"LAME") + 36) :])
     assert b"Xing" not in path.read_bytes()
-    assert error_db(open_audio(path).read()[RATE_HZ // 5 :], CLEAN[RATE_HZ // 5 :]) < (
-        -17 if subtype == "PCM_U8" else -19
-    )  # 8 bits are dithered
+    assert error_db(open_audio(path).read()[RATE_HZ // 5 :], CLEAN[RATE_HZ // 5 :]) < -19
 
 
 @pytest.mark.parametrize("declared", [0, 0xFFFF_FFFF, 0x7FFF_FFFF, 3000])
@@ -116,7 +114,7 @@ def test_a_truncated_file_gives_what_is_there_and_no_chatter(write, name, capfd)
     os.truncate(path, path.stat().st_size // 2 + 1)
     recording = open_audio(path)
     assert 2.5 < recording.duration_s < 4.5
-    assert error_db(recording.read()) < (-17 if subtype == "PCM_U8" else -19)  # 8 bits are dithered
+    assert error_db(recording.read()) < -19
     assert recording.cut_short or name != "a.flac"
     assert capfd.readouterr().err == ""
 

@@ -90,11 +90,12 @@ def listen_to(audio: "AudioFile", ear: "Ear", keep: Callable[["Samples"], None] 
                 keep(block)
             ear.feed(block)
     hits, warnings = ear.finish(), recording_warnings(audio)
-    if not kit_fits(ear):
+    fits = kit_fits(ear) or audio.clipped  # clipping changes the sound too, and has its own warning
+    if not fits:
         warnings.append(
             f"{audio.path}: does not sound like the kit, so hits may be wrong; learn the kit again"
         )
-    return Heard(hits, kit_fits(ear), warnings)
+    return Heard(hits, fits, warnings)
 
 
 @contextmanager

@@ -30,6 +30,9 @@ def draw_live(canvas: Canvas, running: RunningScore, now_s: float, position: Pos
     canvas.fill(_MIDDLE, _TOP, 1, _BOTTOM - _TOP)
     for side in (-1, 1):
         canvas.dots(_MIDDLE + side * round(_REACH / _WINDOWS_A_SIDE), _TOP + 1, 1, _BOTTOM - _TOP - 1, step=3)
+    if not any(running.markers.values()):
+        canvas.text(_LEFT + 5, (_TOP + _BOTTOM) // 2 - 3, "early")
+        canvas.text(WIDTH - 5, (_TOP + _BOTTOM) // 2 - 3, "late", align="right")
     for lane, drum in enumerate(sorted(busiest, key=TOP_DOWN.index)):
         _lane(canvas, running, drum, now_s, _TOP + lane * height, height)
 
@@ -37,10 +40,7 @@ def draw_live(canvas: Canvas, running: RunningScore, now_s: float, position: Pos
 def _lane(canvas: Canvas, running: RunningScore, drum: str, now_s: float, top: int, height: int) -> None:
     text_top, markers = top + (height - 6) // 2, running.markers[drum]
     canvas.text(0, text_top, SHORT_NAMES[drum])
-    if not markers:
-        canvas.text(_LEFT + 3, text_top, "early")
-        canvas.text(WIDTH - 3, text_top, "late", align="right")
-    elif markers[-1].offset_ms is None and now_s - markers[-1].time_s < _EXTRA_SHOWN_S:
+    if markers and markers[-1].offset_ms is None and now_s - markers[-1].time_s < _EXTRA_SHOWN_S:
         canvas.invert(0, text_top - 1, _LEFT - 2, min(9, height))
     shares = [m.offset_ms / running.window_ms / _WINDOWS_A_SIDE for m in markers if m.offset_ms is not None]
     places = [_MIDDLE + round(_REACH * min(max(share, -1), 1)) for share in shares]

@@ -145,7 +145,7 @@ class PracticeTake(ExerciseJob):
     def _finish(self) -> None:
         self._pass_on()
         self.hits, self.done = self._hearing.finish() if self._hearing else [], True
-        if self._hearing and not kit_fits(self._hearing.ear):
+        if self._hearing and not kit_fits(self._hearing.ear) and CLIPPED not in self._marks:
             self._marks.add(KIT_CHANGED)
 
     def _pass_on(self) -> None:
