@@ -16,7 +16,7 @@ from pocketbox.box.simulation import SimulatedRig
 from pocketbox.library.store import Store
 from pocketbox.listen import synth
 
-TAKES, WARM_TAKES = 1000, 100
+TAKES, READ_EVERY = 1000, 100
 MOST_GROWTH_MB = 3
 
 
@@ -56,13 +56,13 @@ def main() -> None:
             readings = []
             for number in range(1, TAKES + 1):
                 play_take(rig, number)
-                if number % WARM_TAKES == 0:
+                if number % READ_EVERY == 0:
                     readings.append((resident_mb(), descriptors()))
                     print("{:5} takes: {:.1f} MB, {} descriptors".format(number, *readings[-1]), flush=True)
             scored = sum(take.accuracy is not None for take in rig.box.store.takes.history())
-    growth_mb, leaked = readings[-1][0] - readings[0][0], readings[-1][1] - readings[0][1]
+    growth_mb, leaked = (column[-1] - min(column) for column in zip(*readings, strict=True))
     print(f"{scored} takes scored, {rig.supervisor.faults} faults")
-    print(f"from take {WARM_TAKES} on: {growth_mb:+.1f} MB, {leaked:+} descriptors")
+    print(f"last reading over the lowest: {growth_mb:+.1f} MB, {leaked:+} descriptors")
     print(f"peak: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6:.0f} MB")
     sys.exit(scored != TAKES or rig.supervisor.faults > 0 or growth_mb > MOST_GROWTH_MB or leaked > 0)
 
