@@ -67,7 +67,7 @@ def test_nine_drums_fit_the_lanes(home):
         rig.box.choices.exercise = "tom-fill"
         rig.press("ok", "ok")
         wait_for(rig, "Bar 1/")
-        assert shown(rig).split()[2:-4] == ["early", "late", "HH", "T1", "SN", "BD"]
+        assert shown(rig).split()[2:8] == ["early", "late", "CR", "T1", "SN", "BD"]
 
 
 def test_a_new_owner_plays_at_once_with_the_generic_kit(home):

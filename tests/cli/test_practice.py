@@ -144,16 +144,14 @@ def test_every_format_scores_like_the_clean_file(box, tmp_path, name, kit_too):
 
 
 @pytest.mark.parametrize("rate_hz", [8_000, 16_000])
-def test_a_low_rate_loses_only_hi_hats_under_the_snare_and_says_so(box, tmp_path, rate_hz):
+def test_a_low_rate_spoils_only_hi_hats_under_other_drums_and_says_so(box, tmp_path, rate_hz):
     answer = box.json("analyze", convert("take.wav", tmp_path / "low.wav", rate_hz), *KNOWN_START)
-    backbeats_s = {note["due_s"] for note in answer["notes"] if note["drum"] == "snare"}
+    covered_s = {note["due_s"] for note in answer["notes"] if note["drum"] != "hihat"}
     for note in answer["notes"]:
-        if note["drum"] != "hihat":
+        if note["drum"] != "hihat" or note["due_s"] not in covered_s:
             assert note["offset_ms"] == pytest.approx(LEAN_MS[note["drum"]], abs=2)
-        elif note["due_s"] not in backbeats_s:
-            assert note["offset_ms"] == pytest.approx(0, abs=10)
     assert answer["extras"] == []
-    assert "hi-hat struck with the snare may be missed" in answer["warnings"][0]
+    assert "hi-hat struck with another drum may be missed" in answer["warnings"][0]
 
 
 def test_a_method_is_chosen_by_its_options_and_stored_with_the_take(box, home):

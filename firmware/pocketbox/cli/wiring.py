@@ -55,7 +55,7 @@ def recording_warnings(audio: "AudioFile") -> list[str]:
     if audio.rate_hz < _FULL_RANGE_RATE_HZ:
         warnings.append(
             f"{audio.path}: holds nothing above {audio.rate_hz / 2000:g} kHz, "
-            "so a hi-hat struck with the snare may be missed"
+            "so a hi-hat struck with another drum may be missed or mistimed"
         )
     if audio.cut_short:
         warnings.append(cut_short_warning(audio))

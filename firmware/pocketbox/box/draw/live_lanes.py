@@ -8,6 +8,7 @@ from pocketbox.box.draw.fonts import BOLD, LARGE
 from pocketbox.box.draw.pattern import SHORT_NAMES, TOP_DOWN
 from pocketbox.coach.click import Position
 from pocketbox.coach.running import RunningScore
+from pocketbox.drums import CYMBALS
 
 _TOP, _BOTTOM = 20, 52
 _MOST_LANES = 4
@@ -25,16 +26,27 @@ def draw_live(canvas: Canvas, running: RunningScore, now_s: float, position: Pos
     canvas.text(0, 4, BOLD.fit(title, WIDTH - LARGE.width("100%") - 3), BOLD)
     widgets.beat_lamps(canvas, 15, 4, (position.beats,), position.beat - 1)
 
-    busiest = sorted(running.markers, key=running.notes_due, reverse=True)[:_MOST_LANES]
-    height = (_BOTTOM - _TOP) // len(busiest)
+    lanes = _lanes([drum for drum in TOP_DOWN if drum in running.markers])
+    height = (_BOTTOM - _TOP) // len(lanes)
     canvas.fill(_MIDDLE, _TOP, 1, _BOTTOM - _TOP)
     for side in (-1, 1):
         canvas.dots(_MIDDLE + side * round(_REACH / _WINDOWS_A_SIDE), _TOP + 1, 1, _BOTTOM - _TOP - 1, step=3)
     if not any(running.markers.values()):
         canvas.text(_LEFT + 5, (_TOP + _BOTTOM) // 2 - 3, "early")
         canvas.text(WIDTH - 5, (_TOP + _BOTTOM) // 2 - 3, "late", align="right")
-    for lane, drum in enumerate(sorted(busiest, key=TOP_DOWN.index)):
+    for lane, drums in enumerate(lanes):
+        struck = [drum for drum in drums if running.markers[drum]]
+        drum = max(struck, key=lambda drum: running.markers[drum][-1].time_s, default=drums[0])
         _lane(canvas, running, drum, now_s, _TOP + lane * height, height)
+
+
+def _lanes(drums: list[str]) -> list[list[str]]:
+    """On a big kit the cymbals share a lane, and so do the toms. It shows whichever was struck last."""
+    lanes: dict[str, list[str]] = {}
+    for drum in drums:
+        family = "cymbal" if drum in CYMBALS else drum.partition("_")[0]
+        lanes.setdefault(family if len(drums) > _MOST_LANES else drum, []).append(drum)
+    return list(lanes.values())
 
 
 def _lane(canvas: Canvas, running: RunningScore, drum: str, now_s: float, top: int, height: int) -> None:
