@@ -11,7 +11,7 @@ from pocketbox.drums import DRUMS
 from pocketbox.hardware.buttons import BUTTONS
 from pocketbox.library.takes import Recording
 from pocketbox.listen import synth
-from support.screens import play, shown, store_kit, wait_for
+from support.screens import play, shown, store_kit
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def rig(home):
 def into_third_bar(rig):
     rig.press("ok", "ok")
     play(rig)
-    wait_for(rig, "3 Bar of 8")
+    rig.wait_until(lambda: rig.box.deck.job.bars_played == 2)
     rig.wait(0.5)
 
 
