@@ -21,6 +21,8 @@ from pocketbox.library.exercises import load_exercise
 from pocketbox.listen import synth
 
 TAKE_S = 13
+USUAL_TAKES = 1400
+"""Later seeds give odd takes: fewer drums, a thin kick, a dull hi-hat, a synthesised bass."""
 FADE = np.linspace(1, 0, round(0.04 * RATE_HZ), dtype=np.float32)
 # Each voice's Hydrogen instruments, its General MIDI notes, and its usual peak in dB.
 VOICES = {
@@ -127,7 +129,7 @@ def exercise_notes(rng: np.random.Generator) -> list[tuple[str, float, float]]:
     return notes
 
 
-def rearranged(notes: list, rng: np.random.Generator) -> list[tuple[str, float, float]]:
+def rearranged(notes: list, rng: np.random.Generator, odd: bool) -> list[tuple[str, float, float]]:
     hand = rng.choice(["hihat", "hihat_open", "ride", "tambourine", ""], p=[0.6, 0.1, 0.13, 0.08, 0.09])
     swaps = {
         "hihat": hand,
@@ -135,6 +137,9 @@ def rearranged(notes: list, rng: np.random.Generator) -> list[tuple[str, float, 
         "snare": rng.choice(["snare", "stick", "tom_high", ""], p=[0.83, 0.06, 0.02, 0.09]),
         "kick": rng.choice(["kick", ""], p=[0.87, 0.13]),
     }
+    if odd:
+        for limb in (("hihat", "hihat_open"), ("snare",), ("kick",)):
+            swaps |= dict.fromkeys(limb, "") if rng.random() < 0.22 else {}
     scatter_s, dropped, opened = rng.uniform(0.002, 0.016), rng.choice([0, 0.06]), rng.choice([0, 0, 0.1])
     leans_s, last_s, played = {voice: rng.normal(0, scatter_s / 1.5) for voice in VOICES}, {}, []
     end_s = rng.choice([TAKE_S - 0.1, rng.uniform(0, TAKE_S)], p=[0.85, 0.15])
@@ -165,6 +170,22 @@ def coloured(sound: np.ndarray, spread_db: float, rng: np.random.Generator, echo
     return np.fft.irfft(np.fft.rfft(sound.astype(np.float32), size) * response)[: len(sound)]
 
 
+def filtered(sound: np.ndarray, low_hz: float, high_hz: float) -> np.ndarray:
+    s = 1j * np.fft.rfftfreq(2**16, 1 / RATE_HZ)
+    response = (s / (s + low_hz) * high_hz / (s + high_hz)) ** 2
+    return np.fft.irfft(np.fft.rfft(sound, 2**16) * response)[: len(sound)]
+
+
+def synth_bass(rng: np.random.Generator) -> dict[int, list[np.ndarray]]:
+    seconds, overtones = np.arange(RATE_HZ, dtype=np.float32) / RATE_HZ, np.arange(1, 13, dtype=np.float32)
+    swell = np.minimum(1, seconds / rng.uniform(0.002, 0.015)) * np.exp(-seconds / rng.uniform(0.3, 2))
+    strengths, notes = overtones ** -rng.uniform(0.8, 2.5), {}
+    for note in rng.integers(28, 46, 3).tolist():
+        turns = 440 * 2 ** ((note - 69) / 12) * np.outer(overtones, seconds)
+        notes[note] = [swell * (strengths @ np.sin(2 * np.pi * turns))] * 4
+    return notes
+
+
 def add(out: np.ndarray, sound: np.ndarray, time_s: float, held_s: float = 9) -> None:
     first, held = round(time_s * RATE_HZ), min(len(sound), round((held_s + 0.04) * RATE_HZ))
     sound = sound[:held].astype(np.float32)
@@ -172,7 +193,7 @@ def add(out: np.ndarray, sound: np.ndarray, time_s: float, held_s: float = 9) ->
     out[first : first + held] += sound[: max(0, len(out) - first)]
 
 
-def play(material: Material, notes: list, rng: np.random.Generator) -> np.ndarray:
+def play(material: Material, notes: list, rng: np.random.Generator, odd: bool) -> np.ndarray:
     out = np.zeros(TAKE_S * RATE_HZ, np.float32)
     hats_s = np.sort([99, *(time_s for voice, time_s, _ in notes if voice.startswith("hihat"))])
     hat_db = rng.normal(0, 5)
@@ -191,6 +212,12 @@ def play(material: Material, notes: list, rng: np.random.Generator) -> np.ndarra
             strokes = [stroke * np.exp(-damping * np.arange(len(stroke)) / RATE_HZ) for stroke in strokes]
         strokes = [coloured(np.pad(s, (200, 0)), 3, np.random.default_rng(seed))[160:] for s in strokes]
         peak_db = VOICES[voice][2] + (hat_db if voice.startswith("hihat") else rng.normal(0, 4))
+        if odd and voice == "kick" and rng.random() < 0.5:  # as a microphone over the kit hears it
+            strokes = [filtered(stroke, rng.uniform(60, 220), 1e5) for stroke in strokes]
+            peak_db -= rng.uniform(4, 16)
+        if odd and voice.startswith("hihat") and hat_db < 0:  # as a microphone in front of it does
+            strokes = [filtered(stroke, 1, 9000 + 500 * max(hat_db, -12)) for stroke in strokes]
+            peak_db -= 6
         for _, time_s, velocity in (note for note in notes if note[0] == voice):
             force = np.clip((velocity + rng.normal(0, 9)) / 127, 0.2, 0.999)
             stroke = strokes[int(np.clip(force + rng.normal(0, 0.1), 0, 0.999) * len(strokes))]
@@ -204,34 +231,38 @@ def play(material: Material, notes: list, rng: np.random.Generator) -> np.ndarra
     return out
 
 
-def play_bass(material: Material, notes: list, rng: np.random.Generator) -> np.ndarray:
+def play_bass(material: Material, notes: list, rng: np.random.Generator, odd: bool) -> np.ndarray:
     out, bass = np.zeros(TAKE_S * RATE_HZ, np.float32), material.basses[rng.integers(len(material.basses))]
+    if odd and rng.random() < 0.4:
+        bass = synth_bass(rng)
     busy, legato, pitches = rng.uniform(0.2, 0.8), rng.uniform(0.6, 1), rng.choice(list(bass), 3)
     times_s = np.unique([round(t, 3) for voice, t, _ in notes if voice == "kick" or rng.random() < busy])
     times_s = times_s[(np.diff(times_s, prepend=-1) > 0.12) & (times_s > 0)]
-    for time_s, gap_s in zip(times_s, np.diff(times_s, append=99), strict=True):
+    for time_s, gap_s in zip(times_s, np.diff(times_s, append=1e4), strict=True):
         add(out, bass[rng.choice(pitches)][rng.integers(1, 4)], time_s, legato * gap_s)
     return out
 
 
 def random_take(material: Material, seed: int) -> tuple[np.ndarray, list[tuple[str, float]]]:
-    rng = np.random.default_rng(seed)
+    rng, odd = np.random.default_rng(seed), seed >= USUAL_TAKES
     notes, band = material.songs[rng.integers(len(material.songs))]
     skip_s, speed = rng.uniform(0, LENGTH_S - 1.25 * TAKE_S), rng.uniform(0.8, 1.24)
     band = soxr.resample(band[round(skip_s * RATE_HZ) :], speed * RATE_HZ, RATE_HZ, "LQ")[: TAKE_S * RATE_HZ]
     notes = [(voice, (time_s - skip_s) / speed, force) for voice, time_s, force in notes]
     if rng.random() < 0.65 or sum(0 < note[1] < TAKE_S for note in notes) < 20:
         notes = exercise_notes(rng)
-    played = rearranged(notes, rng)
-    sound = play(material, played, rng)
+    played = rearranged(notes, rng, odd)
+    sound = play(material, played, rng, odd)
     level = sound.std() or 1
-    for part, chance in ((band, 0.4), (play_bass(material, notes, rng), 0.25)):
+    for part, chance in ((band, 0.4), (play_bass(material, notes, rng, odd), 0.25)):
         if rng.random() < chance:
             sound += part * level / (part.std() + 1e-9) * 10 ** (rng.uniform(-10, 3) / 20)
     noise = np.resize(coloured(rng.standard_normal(120_000), 8, rng), len(sound))
     sound = coloured(sound, 2.5, rng, echo=True) + noise / noise.std() * level * 10 ** (
         rng.uniform(-55, -15) / 20
     )
+    if odd and rng.random() < 0.4:  # a short take
+        sound = sound[: round(rng.uniform(3, 10) * RATE_HZ)]
     sound = np.tanh(sound / np.abs(sound).max() * rng.choice([0.1, 0.1, 1, 3]))
     hits = [(SCORED_AS[voice], time_s + 44 / RATE_HZ) for voice, time_s, _ in played if voice in SCORED_AS]
     return (0.4 * sound / np.abs(sound).max()).astype(np.float32), hits

@@ -110,9 +110,9 @@ def weigh_tempos(window: Floats) -> tuple[Doubles, Doubles]:
         beats: _at_beats(likeness, beats)
         for beats in (1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1, 3 / 2, 2, 3, 4, 8)
     }
-    for beats in (4, 8):  # a lag that the window barely holds is judged by its half, or fast counts would win
-        overlap = 1 - beats * 60 / TEMPOS_BPM / STEP_S / len(window)
-        at[beats] += _STAND_IN * np.clip(1 - overlap / _LEAST_OVERLAP, 0, 1) * at[beats // 2]
+    for far in (4, 8):  # a lag that the window barely holds is judged by its half, or fast counts would win
+        overlap = 1 - far * 60 / TEMPOS_BPM / STEP_S / len(window)
+        at[far] += _STAND_IN * np.clip(1 - overlap / _LEAST_OVERLAP, 0, 1) * at[far // 2]
     divided = np.maximum((2 * at[1 / 2] + at[1 / 4]) / 3, (at[1 / 3] + at[2 / 3]) / 2)[ANY]
     barred = np.maximum(at[3][:CYMBAL].mean(axis=0), at[4][:CYMBAL].mean(axis=0))
     scores = _DIVIDED * divided + _BARRED * barred + _LIKELY

@@ -1,7 +1,8 @@
 """Finds each stroke's onset in the waveform.
 
 NMFD times a drum's strokes well against each other, but its template may have slid by milliseconds as it
-adapted. The strokes that start out of quiet show by how much.
+adapted. The strokes that start out of quiet show by how much. A kick or a snare also repeats its waveform,
+so its strokes can be laid on each other, and their median is the drum heard alone.
 """
 
 import numpy as np
@@ -10,24 +11,38 @@ from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ
 from pocketbox.listen.generic.factors import Proposals
-from pocketbox.listen.native import Floats
+from pocketbox.listen.generic.seeds import HIHAT
+from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import HOP_SAMPLES
 
 Doubles = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 _ONSET_SHARE = 0.1
-_PIECE_SAMPLES = 2560
-_EXPECTED = 1400
+_PIECE_SAMPLES = 3200
+_EXPECTED = 1400  # these three are places in a piece
 _EARLIEST_LOUD = 1050
 _LATEST_LOUD = 2200
 _QUIET_SAMPLES = 400
 _LOUD_SHARE = 0.4
-_RISE_SAMPLES = (400, 144, 144)
+_RISE_SAMPLES = (400, 144, 144)  # for each drum, the longest from its onset until it is loud
 _OVER_BACKGROUND = 1.25
+
 _AGREEMENT_SAMPLES = 24
-_LIKELY_SLIP_SAMPLES = 120
+_LIKELY_SLIP_SAMPLES = 160
 _TEMPLATE_VOTE = 0.1
-_SNAP_SAMPLES = (60, 60, 120)
+_MASKED_VOTE = 0.1
+_FAIRLY_CLEAR, _CLEAR = 0.1, 0.7
+_SNAP_SAMPLES = (60, 60, 200)
+_CLEAR_SNAP_SAMPLES = 300
+
+_LEAST_ALIKE = 4
+_ALIKE = 0.5
+_SHIFT_SAMPLES = 320
+_COMPARED_BINS = 200  # up to 3 kHz
+_COARSE = 4  # samples for each point of a correlation
+_WHITENING = 0.4
+_OVERLAID_CLEAR = (0.5, 0.15)  # a kick grows so slowly that a raised threshold makes it late
 
 
 def _filter(low_hz: float, high_hz: float, order: int) -> NDArray[np.complex64]:
@@ -37,34 +52,80 @@ def _filter(low_hz: float, high_hz: float, order: int) -> NDArray[np.complex64]:
 
 
 _FILTERS = (_filter(3, 1200, 1), _filter(200, 5000, 2), _filter(7000, 1e6, 3))
-_FADE_IN = np.minimum(np.arange(_PIECE_SAMPLES, dtype=np.float32) / 128, 1)
+_FADES = packed(
+    np.interp(np.arange(_PIECE_SAMPLES), (0, 128, _PIECE_SAMPLES - 128, _PIECE_SAMPLES), (0, 1, 1, 0))
+)
+_ATTACK = packed(np.interp(np.arange(_PIECE_SAMPLES), (900, 1200, 2200, _PIECE_SAMPLES), (0, 1, 1, 0)))
 
 
-def onset_samples(samples: Floats, strokes: Proposals, drum: int) -> Doubles:
-    """For each stroke, the first sample above 10 % of its peak, as if it were heard alone."""
-    rough = strokes.places.astype(np.float64) * HOP_SAMPLES
-    firsts = np.round(rough).astype(np.intp) - _EXPECTED
-    pieces = sliding_window_view(samples, _PIECE_SAMPLES)[firsts]
-    pieces = (pieces - pieces[:, :_EARLIEST_LOUD].mean(axis=1, keepdims=True)) * _FADE_IN * _FADE_IN[::-1]
-    sound = np.abs(np.fft.irfft(np.fft.rfft(pieces, norm="ortho") * _FILTERS[drum], norm="ortho"))
+def _crossings(sound: Floats, heights: Floats, drum: int) -> tuple[NDArray[np.intp], Doubles]:
+    """Where each piece's stroke starts, and how clearly: 1 if nothing before it was above the threshold."""
+    sound = np.abs(sound)
     peaks = sound[:, _EARLIEST_LOUD:].max(axis=1) + 1e-12
     # A louder drum may have made the peak, so it is held to what the stroke's height suggests.
-    peaks = np.minimum(peaks, 1.5 * strokes.heights * np.quantile(peaks / strokes.heights, 0.3))
+    peaks = np.minimum(peaks, 1.5 * heights * np.sort(peaks / heights)[len(peaks) // 3])
     # The search starts just before the stroke grows loud, so that a softer drum ahead of it is passed over.
     loud = sound[:, _EARLIEST_LOUD:_LATEST_LOUD] > _LOUD_SHARE * peaks[:, None]
     starts = _EARLIEST_LOUD + loud.argmax(axis=1) - _RISE_SAMPLES[drum]
     rows = np.arange(len(sound))[:, None]
     background = sound[rows, starts[:, None] - np.arange(1, _QUIET_SAMPLES)].max(axis=1)
-    wanted = _ONSET_SHARE * peaks
-    thresholds = np.maximum(wanted, _OVER_BACKGROUND * background)
+    thresholds = np.maximum(_ONSET_SHARE * peaks, _OVER_BACKGROUND * background)
     above = sound[rows, starts[:, None] + np.arange(_RISE_SAMPLES[drum] + 48)] > thresholds[:, None]
-    slips = firsts + starts + above.argmax(axis=1) - rough
-    clearness = above.any(axis=1) * (wanted / thresholds) ** 2
-    # Where another drum came first the slips scatter, and the rest agree. The last vote is the template's.
-    votes = np.append(slips, 0)
-    weights = clearness / (1 + (slips / _LIKELY_SLIP_SAMPLES) ** 4)
+    return starts + above.argmax(axis=1), above.any(axis=1) * _ONSET_SHARE * peaks / thresholds
+
+
+def _by_attacks(sound: Floats, heights: Floats, drum: int, masked: Flags) -> Doubles:
+    """Each stroke's onset in its piece: its own if that is plain to see, and otherwise the usual one."""
+    onsets, clearness = _crossings(sound, heights, drum)
+    # Where another drum came first the onsets scatter, and the rest agree. The last vote is the template's.
+    votes = np.append(onsets, _EXPECTED)
+    likely = 1 / (1 + ((onsets - _EXPECTED) / _LIKELY_SLIP_SAMPLES) ** 4)
     agreement = np.exp(-0.5 * ((votes[:, None] - votes) / _AGREEMENT_SAMPLES) ** 2)
-    agreement *= np.append(weights, _TEMPLATE_VOTE)
-    slip = np.average(votes, weights=agreement[agreement.sum(axis=1).argmax()])
-    exact = (clearness > 0.1) & (np.abs(slips - slip) < _SNAP_SAMPLES[drum])
-    return np.asarray(rough + np.where(exact, slips, slip), np.float64)
+    agreement *= np.append(np.where(masked, _MASKED_VOTE, 1) * clearness * likely, _TEMPLATE_VOTE)
+    usual = np.average(votes, weights=agreement[agreement.sum(axis=1).argmax()])
+    plain = ~masked & (clearness > _CLEAR)
+    near = np.abs(onsets - usual) < np.where(plain, _CLEAR_SNAP_SAMPLES, _SNAP_SAMPLES[drum])
+    return np.where(near & (clearness > _FAIRLY_CLEAR), onsets, usual)
+
+
+def _overlay(sound: Floats, masked: Flags) -> tuple[NDArray[np.intp], Flags]:
+    """How much later each piece's waveform is than the typical one, and whether it is like it at all."""
+    spectra = np.fft.rfft(sound * _ATTACK, norm="ortho")[:, :_COMPARED_BINS]
+    level = np.abs(spectra).mean(axis=0)
+    spectra /= (
+        level + 0.01 * level.max() + 1e-20
+    ) ** _WHITENING  # or a ringing head would match a cycle late
+    spectra /= np.linalg.norm(spectra, axis=1, keepdims=True) + 1e-20
+    weights = np.where(masked, _MASKED_VOTE, 1)
+    likeness = np.abs(spectra @ spectra.conj().T) ** 2 - np.eye(len(spectra))
+    typical = spectra[np.argmax(likeness @ weights * weights)]
+    lags = np.arange(-_SHIFT_SAMPLES, _SHIFT_SAMPLES + 1, _COARSE)
+    for _ in range(3):
+        match = np.fft.irfft(spectra * typical.conj(), _PIECE_SAMPLES // _COARSE, norm="forward") / 2
+        match = match[:, lags // _COARSE] * (1 - 0.2 * (lags / _SHIFT_SAMPLES) ** 2)
+        shifts, best = lags[match.argmax(axis=1)], match.max(axis=1)
+        turns = np.exp(2j * np.pi * np.outer(shifts, np.arange(_COMPARED_BINS)) / _PIECE_SAMPLES)
+        typical = (weights * best**2) @ (spectra * turns)
+        typical /= np.linalg.norm(typical) + 1e-20
+    return shifts, best > _ALIKE
+
+
+def onset_samples(samples: Floats, strokes: Proposals, drum: int, masked: Flags) -> Doubles:
+    """For each stroke, the first sample above 10 % of its peak, as if it were heard alone.
+
+    A stroke is `masked` if a drum that could be taken for it was struck about then.
+    """
+    firsts = np.round(strokes.places.astype(np.float64) * HOP_SAMPLES).astype(np.intp) - _EXPECTED
+    pieces = sliding_window_view(samples, _PIECE_SAMPLES)[firsts]
+    pieces = (pieces - pieces[:, :_EARLIEST_LOUD].mean(axis=1, keepdims=True)) * _FADES
+    sound = packed(np.fft.irfft(np.fft.rfft(pieces, norm="ortho") * _FILTERS[drum], norm="ortho"))
+    onsets = _by_attacks(sound, strokes.heights, drum, masked)
+    if drum != HIHAT and len(sound) >= _LEAST_ALIKE:
+        shifts, alike = _overlay(sound, masked)
+        shown = alike & ~masked if np.sum(alike & ~masked) >= _LEAST_ALIKE else alike
+        if shown.sum() >= _LEAST_ALIKE:
+            laid = [np.roll(sound[n], -shifts[n]) / strokes.heights[n] for n in np.flatnonzero(shown)[:25]]
+            (onset,), (clearness,) = _crossings(np.median(laid, axis=0)[None], np.ones(1, np.float32), drum)
+            if clearness > _OVERLAID_CLEAR[drum]:
+                onsets = np.where(alike, onset + shifts, onsets)
+    return firsts + onsets

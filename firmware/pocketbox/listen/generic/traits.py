@@ -13,7 +13,7 @@ from pocketbox.listen.generic.factors import Factors
 from pocketbox.listen.generic.matching import Match, match_and_adapt, otsu_threshold
 from pocketbox.listen.generic.seeds import KICK, SEEDS
 from pocketbox.listen.native import Floats, packed
-from pocketbox.listen.spectrum import BAND_TOP_HZ, BANDS, HOP_SAMPLES, LONG_BANDS
+from pocketbox.listen.spectrum import BAND_TOP_HZ, BANDS, HOP_SAMPLES, LONG_BANDS, LONG_DELAY_FRAMES
 
 BEFORE_FRAMES, AFTER_FRAMES = 16, 36
 """A stroke is described by this much around it."""
@@ -24,7 +24,6 @@ _RANGE_OF_BAND = np.where(_IS_LONG | (BAND_TOP_HZ > 330), np.searchsorted(_RANGE
 RANGES = packed(_RANGE_OF_BAND[:, None] == np.arange(len(_RANGE_TOPS_HZ)))
 """[bands, ranges]: sums the bands into nine ranges that do not overlap."""
 _LONG_RANGES = 3
-_LONG_DELAY_FRAMES = 3
 _BEFORE, _SPANS = (-9, -3), ((-1, 4), (4, 9), (9, 16), (22, 32))  # attack, body, ring and tail, in frames
 _OWN_RANGES = (slice(0, 5), slice(2, 8), slice(5, 8))  # where each drum is compared with its template
 _LOUD_EVERY_FRAMES = 600  # a drum that is being played has a strong stroke about this often
@@ -55,7 +54,7 @@ def _db(ratio: Floats, least: float, most: float) -> Floats:
 def _level_ranges(power: Floats) -> Floats:
     """The long window's ranges rise late, so they are moved level with the others."""
     ranges = power @ RANGES
-    ranges[:-_LONG_DELAY_FRAMES, :_LONG_RANGES] = ranges[_LONG_DELAY_FRAMES:, :_LONG_RANGES]
+    ranges[:-LONG_DELAY_FRAMES, :_LONG_RANGES] = ranges[LONG_DELAY_FRAMES:, :_LONG_RANGES]
     return ranges
 
 

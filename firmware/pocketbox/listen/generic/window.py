@@ -3,15 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.generic.factors import Factors, Proposals, factorise
 from pocketbox.listen.generic.judge import log_odds
-from pocketbox.listen.generic.seeds import DRUMS
+from pocketbox.listen.generic.seeds import DRUMS, HIHAT, KICK, SNARE
 from pocketbox.listen.generic.timing import onset_samples
 from pocketbox.listen.generic.traits import AFTER_FRAMES, BEFORE_FRAMES, RANGES, describe
 from pocketbox.listen.native import Floats, packed
 
+_TOGETHER_FRAMES = 5
 _SILENT_POWER = 1e-14
 _MEAN_SQUARE_PER_POWER = 4 / 3  # of a Hann window's bins
 
@@ -33,21 +35,31 @@ def _levels_db(factors: Factors, strokes: Proposals, fresh: Floats, drum: int) -
     return packed(10 * np.log10(_MEAN_SQUARE_PER_POWER * own + 1e-20))
 
 
+def _coincide(strokes: Proposals, others: Proposals) -> NDArray[np.bool_]:
+    return np.asarray((np.abs(strokes.places[:, None] - others.places) < _TOGETHER_FRAMES).any(axis=1))
+
+
+def _played(samples: Floats, power: Floats, factors: Factors, drum: int) -> tuple[Proposals, Floats]:
+    """The proposals that stand, and their levels."""
+    proposals = factors.proposals[drum]
+    if not len(proposals.places):
+        return proposals, proposals.heights
+    description = describe(samples, power, factors, drum)
+    played = log_odds(description.traits, drum) > 0
+    strokes = Proposals(proposals.places[played], proposals.heights[played])
+    return strokes, _levels_db(factors, strokes, description.fresh[played], drum)
+
+
 def hear_window(samples: Floats, power: Floats) -> list[Hit]:
     """Frame n of `power` ends with hop n of `samples`. Times count from the first sample."""
     if power.max() < _SILENT_POWER:
         return []
     factors, hits = propose(power), []
-    for drum, proposals in enumerate(factors.proposals):
-        if not len(proposals.places):
-            continue
-        description = describe(samples, power, factors, drum)
-        played = log_odds(description.traits, drum) > 0
-        if played.any():
-            strokes = Proposals(proposals.places[played], proposals.heights[played])
-            times_s = onset_samples(samples, strokes, drum) / RATE_HZ
-            levels_db = _levels_db(factors, strokes, description.fresh[played], drum)
-            hits += [
-                Hit(DRUMS[drum], *each) for each in zip(times_s.tolist(), levels_db.tolist(), strict=True)
-            ]
+    played = [_played(samples, power, factors, drum) for drum in range(len(DRUMS))]
+    for drum, (strokes, levels_db) in enumerate(played):
+        masked = _coincide(strokes, played[KICK if drum == SNARE else SNARE][0])
+        # A hi-hat that is never heard without the snare is the snare's wires.
+        if len(masked) and not (drum == HIHAT and masked.all()):
+            times_s = (onset_samples(samples, strokes, drum, masked) / RATE_HZ).tolist()
+            hits += [Hit(DRUMS[drum], *each) for each in zip(times_s, levels_db.tolist(), strict=True)]
     return sorted(hits, key=lambda hit: hit.time_s)
