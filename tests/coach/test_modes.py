@@ -167,7 +167,7 @@ def test_the_target_is_scored_and_not_the_click():
     times_s = sorted(note.due_s + note.offset_ms / 1000 for note in score.notes)
     assert times_s == pytest.approx([hit.time_s for hit in hits], abs=2e-5)
     score, finding = judged(mode, strokes(played, scatter_ms=0.5), played)
-    assert score.drums["snare"].in_window == 0
+    assert (score.drums["snare"].in_window, round(finding.figure)) == (0, 30)
     assert (finding.advice, finding.rows[1]) == ("Snare is 30 ms ahead of its target", ("Snare", "+30", "0"))
 
 

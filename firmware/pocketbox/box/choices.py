@@ -1,13 +1,14 @@
 """What the drummer last chose, kept across restarts."""
 
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any
 
 from pocketbox.coach.click import FASTEST_BPM, SLOWEST_BPM
 from pocketbox.library.store import Store
 
 TEMPOS_BPM = range(SLOWEST_BPM, FASTEST_BPM + 1)
 FIRST_EXERCISE = "first-beat"
-PERSONAL = ("exercise", "bpm", "bars", "first_bar", "level")
+PERSONAL = ("exercise", "bpm", "bars", "first_bar", "level", "training")
 """The choices that each player has for themselves."""
 _KEY, _PERSONAL_KEY = "choices", "choices by player"
 
@@ -34,6 +35,8 @@ class Choices:
     """Such as "3+2+2"."""
     metronome_subdivision: int = 1
     metronome_swing_percent: int = 50
+    training: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """Each training mode's settings. Replace it whole, so that the change is seen."""
 
 
 class ChoiceKeeper:
@@ -44,7 +47,7 @@ class ChoiceKeeper:
 
     def load(self) -> None:
         self._stored = self._store.recall(_KEY) or {}
-        known = {field.name for field in fields(Choices)}
+        known = {each.name for each in fields(Choices)}
         vars(self.choices).update({key: value for key, value in self._stored.items() if key in known})
         self._saved = replace(self.choices)
 

@@ -25,6 +25,7 @@ def short_footing(marks: Collection[str], latency: Latency | None, kit: str = ""
 
 def remarks(take: Take, score: Score) -> list[str]:
     lines = [text for mark, (_, text) in MARKS.items() if mark in take.marks]
+    lines += filter(None, [take.setup.training.remark])
     if latency := take.setup.latency:
         lines.append(f"Latency {latency.ms:.1f} ms, {_SOURCES.get(latency.source, latency.source)}")
     lines += [sentence(f"{LABELS[drum]} played on the {LABELS[kin]}.") for drum, kin in score.folded.items()]

@@ -1,12 +1,15 @@
 """The drummer's choices, turned into what the next take will be."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from pocketbox.box.choices import FIRST_EXERCISE, TEMPOS_BPM, Choices
 from pocketbox.coach.exercise import Exercise
+from pocketbox.coach.modes import Course, Mode
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
+from pocketbox.library.records import Json
+from pocketbox.library.take import Setup
 
 if TYPE_CHECKING:
     from pocketbox.box.context import Box
@@ -20,6 +23,20 @@ class Plan:
     bpm: float
     repeats: int
     level: str
+    mode: Mode = field(default_factory=Mode)
+    details: Json = field(default_factory=dict)
+    """For the take's setup."""
+
+    @classmethod
+    def stored(cls, setup: Setup, bpm: float | None = None, repeats: int | None = None) -> "Plan":
+        assert setup.exercise, "only a take of an exercise has a plan"
+        exercise = Exercise.from_json(setup.exercise)
+        bpm, repeats = bpm or setup.bpm or exercise.bpm, repeats or setup.repeats or 1
+        return cls(exercise, bpm, repeats, setup.level, setup.training, setup.details)
+
+    @property
+    def course(self) -> Course:
+        return Course(self.exercise, self.bpm, self.repeats)
 
     @property
     def bars(self) -> int:
@@ -28,8 +45,8 @@ class Plan:
     def cut_to(self, bars: int) -> "Plan":
         """As many whole passes as fit in `bars`, or else the first bars of one."""
         if bars >= self.exercise.bars:
-            return Plan(self.exercise, self.bpm, bars // self.exercise.bars, self.level)
-        return Plan(self.exercise.pick_bars(1, bars), self.bpm, 1, self.level)
+            return replace(self, repeats=bars // self.exercise.bars)
+        return replace(self, exercise=self.exercise.pick_bars(1, bars), repeats=1)
 
 
 def chosen_exercise(box: "Box") -> Exercise:

@@ -1,12 +1,18 @@
 """One take's way to the card: its audio while it is played, then its score."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from pocketbox.box.context import Box
 from pocketbox.box.plan import Plan
 from pocketbox.box.sound import PracticeTake
+from pocketbox.box.sound.backing import stored_backing
+from pocketbox.box.sound.job import Samples
+from pocketbox.coach.exercise import Exercise
+from pocketbox.coach.modes import Played
 from pocketbox.coach.schedule import make_schedule
-from pocketbox.coach.score import score_take
+from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.kits import StoredKit
 from pocketbox.library.take import INTERRUPTED, Result, Setup, Take
@@ -25,22 +31,25 @@ class Recorder:
 
     def __init__(self, box: Box, plan: Plan, kit: StoredKit, learned: AnyKit) -> None:
         make_schedule(plan.exercise, learned.drums, plan.bpm)  # refuses a kit that can play none of it
-        self._takes, self._plan, self._kit = box.store.takes, plan, kit
+        self._takes, self.plan, self._kit = box.store.takes, plan, kit
         self._drums = learned.drums
         self._player = box.choices.player
+        self.on_audio: Callable[[Samples], None] | None = None
         self.job = PracticeTake(
             plan.exercise,
             plan.bpm,
             plan.repeats,
             learned,
-            keep=lambda block: self._recording.append(block),
+            keep=self._keep,
             stored_round_trip_ms=box.stored_round_trip_ms(),
             microphone_m=box.choices.microphone_cm / 100,
+            silent_bars=plan.mode.silent_bars(plan.bars),
+            backing=stored_backing(box.store, plan.details),
         )
 
     def begin(self) -> None:
         """Call before the job starts."""
-        self._recording = self._takes.start(self._setup(self._plan))
+        self._recording = self._takes.start(self._setup(self.plan))
 
     def save(self, *, is_heard: bool) -> Saved | None:
         """Call once the job has stopped. None if it stopped inside its first bar, which leaves nothing.
@@ -52,25 +61,33 @@ class Recorder:
             if not job.bars_played:
                 recording.discard()
                 return None
-            marks = job.marks if job.bars_played == self._plan.bars else (*job.marks, INTERRUPTED)
+            marks = job.marks if job.bars_played == self.plan.bars else (*job.marks, INTERRUPTED)
             try:
-                plan = self._plan.cut_to(job.bars_played)
+                plan = self.plan.cut_to(job.bars_played)
                 make_schedule(plan.exercise, self._drums, plan.bpm)
             except InputError:  # the bars played hold nothing to score
-                return Saved(self._plan, recording.finish(marks=marks, setup=self._setup(self._plan)))
+                return Saved(self.plan, recording.finish(marks=marks, setup=self._setup(self.plan)))
             take = recording.finish(marks=marks, setup=self._setup(plan))
         if not is_heard:
             return Saved(plan, take)
-        score = score_take(
-            job.hits,
-            plan.exercise,
-            kit_drums=self._drums,
-            bpm=plan.bpm,
-            start_s=job.start_s,
-            repeats=plan.repeats,
-            level=plan.level,
+        score = plan.mode.score(job.hits, self.played(plan))
+        return Saved(plan, self._takes.save_result(take.id, Result(tuple(job.hits), score)))
+
+    def played(self, plan: Plan) -> Played:
+        return Played(
+            plan.course, self._drums, plan.level, self.job.start_s, self.job.track.zero_frame / RATE_HZ
         )
-        return Saved(plan, self._takes.save_result(take.id, Result(tuple(job.hits), score.to_json())))
+
+    def follow(self, exercise: Exercise) -> None:
+        """Change the tempos that lie ahead."""
+        self.plan = replace(self.plan, exercise=exercise)
+        self.job.follow(*self.plan.course)
+        self._recording.revise(self._setup(self.plan))
+
+    def _keep(self, block: Samples) -> None:
+        self._recording.append(block)
+        if self.on_audio:
+            self.on_audio(block)
 
     def _setup(self, plan: Plan) -> Setup:
         return Setup(
@@ -82,5 +99,6 @@ class Recorder:
             level=plan.level,
             latency=self.job.latency,
             player=self._player,
-            details=self.job.details,
+            mode=plan.mode.key,
+            details=plan.details | self.job.details,
         )

@@ -16,13 +16,15 @@ _MOST_BLOCKS = 40
 def progress_lines(series: Series, changes: Sequence[Change]) -> Iterator[str]:
     latest, best = series.latest, series.best
     assert best, "only a ranked series is shown"
-    tempo = f" at {latest.bpm:.4g} bpm" if latest.bpm else ""
+    tempo = f" at {series.bpm:.4g} bpm" if series.bpm else ""
     player = f", {latest.player}" if latest.player else ""
     footing = "" if series.is_calibrated else " (uncalibrated)"
     yield printable(f"{latest.title}{tempo}{player}: {counted(len(series.takes), 'take')}{footing}")
-    yield f"  best   {best.accuracy:.1f} % at {series.level}, take {best.id}"
+    unit = series.measure.unit
+    yield f"  best   {best.value:.1f} {unit} at {series.level}, take {best.id}"
     if trend := series.trend:
-        yield f"  trend  {_sparkline(series.accuracies)}  {trend.first:.0f} % to {trend.last:.0f} %"
+        blocks = _sparkline(series.values, series.span[1])
+        yield f"  trend  {blocks}  {trend.first:.0f} {unit} to {trend.last:.0f} {unit}"
     if changes:
         yield "  mean error, first 3 takes to last 3:"
     for change in changes:
@@ -34,21 +36,22 @@ def progress_lines(series: Series, changes: Sequence[Change]) -> Iterator[str]:
         yield f"  next level earned: try it at {series.next_level}"
 
 
-def _sparkline(accuracies: Sequence[float]) -> str:
-    """From 0 to 100 %. A long history has several takes to a block."""
-    size = -(-len(accuracies) // _MOST_BLOCKS)
-    means = (fmean(accuracies[at : at + size]) for at in range(0, len(accuracies), size))
-    return "".join(_BLOCKS[round(mean / 100 * (len(_BLOCKS) - 1))] for mean in means)
+def _sparkline(values: Sequence[float], most: float) -> str:
+    """From 0 to `most`. A long history has several takes to a block."""
+    size = -(-len(values) // _MOST_BLOCKS)
+    means = (fmean(values[at : at + size]) for at in range(0, len(values), size))
+    return "".join(_BLOCKS[round(mean / most * (len(_BLOCKS) - 1))] for mean in means)
 
 
 def progress_json(series: Series, changes: Sequence[Change]) -> dict[str, object]:
     best, trend = series.best, series.trend
+    own_figure = {"figure": best.figure} if best and best.figure is not None else {}
     return {
         **{key: getattr(series.latest, key) for key in ("player", "mode", "exercise", "bpm")},
         "level": series.level,
         "calibrated": series.is_calibrated,
         "takes": [take.id for take in series.takes],
-        "best": {"id": best.id, "accuracy": best.accuracy} if best else None,
+        "best": {"id": best.id, "accuracy": best.accuracy, **own_figure} if best else None,
         "trend": {"first": round(trend.first, 1), "last": round(trend.last, 1)} if trend else None,
         "changes": {
             change.drum: {key: round(getattr(change, key), 2) for key in ("first_ms", "last_ms", "change_ms")}

@@ -56,7 +56,7 @@ def import_exercises(
     A backup gives `names`, each file's true name. Then nothing is replaced.
     """
     result = Imported()
-    files = [source] if source.is_file() else list(_find(source, result, on_progress))
+    files = [source] if source.is_file() else list(find_exercises(source, result, on_progress))
     held = {_key(path): (path, _digest(path)) for path in imported_files(home)}
     offered = {}
     for path in files:
@@ -96,7 +96,7 @@ def import_exercises(
     return result
 
 
-def _find(root: Path, result: Imported, on_progress: OnProgress) -> Iterator[Path]:
+def find_exercises(root: Path, result: Imported, on_progress: OnProgress) -> Iterator[Path]:
     """Shallow folders first, so that a limit costs the files that are least likely to be meant."""
     folders, seen, found = deque([(root, 0)]), 0, 0
     while folders:

@@ -120,6 +120,15 @@ def read_blocks(path: Path, facts: AudioFacts) -> Iterator["Samples"]:
     return (_decode(content, facts.encoding) for content in _contents(path, facts.encoding, facts.frames))
 
 
+def read_stretch(path: Path, encoding: str, first: int, end: int) -> "Samples":
+    """The frames from `first` to `end`, unchecked, with silence before the audio and after it."""
+    width, before = SAMPLE_BYTES[encoding], min(max(0, -first), end - first)
+    with path.open("rb") as file:
+        file.seek(HEADER_BYTES + max(0, first) * width)
+        content = file.read((end - first - before) * width)
+    return _decode((bytes(before * width) + content).ljust((end - first) * width, b"\0"), encoding)
+
+
 def wav_pieces(path: Path, facts: AudioFacts) -> Iterator[bytes]:
     """The whole file, for copying. Damage is raised after the last piece."""
     size_bytes = crc32 = 0

@@ -6,6 +6,7 @@ import zlib
 from dataclasses import asdict, dataclass, field
 from typing import NamedTuple, Self
 
+from pocketbox.coach.modes import ACCURACY, MODES, Finding, Measure, Mode, stored_mode
 from pocketbox.coach.score import Score
 from pocketbox.drums import Hit
 from pocketbox.library.kits import StoredKit
@@ -18,11 +19,13 @@ INTERRUPTED = "interrupted"
 XRUN = "xrun"
 TWO_CLOCKS = "two_clocks"
 KIT_CHANGED = "kit_changed"
+LOUD_TRACK = "loud_track"
 MARKS = {
     KIT_CHANGED: ("kit changed", "This did not sound like the kit as captured, so the score may be wrong."),
     XRUN: ("dropout", "Audio dropped out, so times may have shifted."),
     UNCALIBRATED: ("uncalibrated", "No latency is known: spread and gaps hold, but not early and late."),
     CLIPPED: ("clipped", "The input clipped, so hits may be misheard. Turn the gain down."),
+    LOUD_TRACK: ("track in mic", "The track is loud in the microphone, so hits may be misheard."),
     TWO_CLOCKS: ("two clocks", "Input and output are two devices, which drift apart."),
     INTERRUPTED: ("cut short", "Stopped early: only the bars played are scored."),
 }
@@ -56,6 +59,10 @@ class Setup:
     """The name of the file that the audio came from."""
     details: Json = field(default_factory=dict)
     """Whatever else the mode needs."""
+
+    @property
+    def training(self) -> Mode:
+        return stored_mode(self.mode, self.details.get("training"))
 
     def to_json(self) -> Json:
         return {**asdict(self), "kit": self.kit.to_json()}
@@ -106,10 +113,29 @@ class Summary(NamedTuple):
     audio_crc32: int
     revision: int
     """A checksum of what is known about the take, but not its number. It changes when the take is scored."""
+    figure: float | None = None
+    """A training mode's own."""
+
+    @property
+    def measure(self) -> Measure:
+        """What ranks it."""
+        measure = MODES.get(self.mode, Mode).measure
+        return measure if measure and measure.sense else ACCURACY
+
+    @property
+    def value(self) -> float | None:
+        return self.accuracy if self.measure == ACCURACY else self.figure
+
+    @property
+    def finding(self) -> str | None:
+        """The figure in words."""
+        measure = MODES.get(self.mode, Mode).measure
+        return measure.words(self.figure) if measure and self.figure is not None else None
 
     @property
     def title(self) -> str:
         mode = self.mode.replace("_", " ").replace("-", " ").capitalize()
+        mode = MODES[self.mode].title if self.mode in MODES else mode
         if self.exercise is None:
             return mode
         return self.exercise if self.mode == PRACTICE else f"{mode}: {self.exercise}"
@@ -120,7 +146,8 @@ class Summary(NamedTuple):
 
     @property
     def awaits_score(self) -> bool:
-        return self.mode == PRACTICE and self.accuracy is None and self.has_audio and bool(self.exercise)
+        is_scorable = self.mode == PRACTICE and self.has_audio and bool(self.exercise)
+        return is_scorable and self.accuracy is None
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,6 +172,10 @@ class Take:
             )
         except (KeyError, TypeError):
             return None
+
+    @property
+    def finding(self) -> Finding | None:
+        return Finding.of(self.result.score) if self.result else None
 
     def to_json(self) -> Json:
         return {
@@ -171,7 +202,9 @@ class Take:
 
     def summary(self) -> Summary:
         setup, score = self.setup, self.result.score if self.result else {}
-        exercise_text = json.dumps(setup.exercise, sort_keys=True)
+        # A mode may rewrite its exercise for each take, and then says what the takes have in common.
+        exercise, finding = setup.details.get("series") or setup.exercise, self.finding
+        exercise_text = json.dumps(exercise, sort_keys=True)
         # The notes and hits are slow to go through, and cannot change while every figure stays the same.
         figures = {
             key: len(value) if isinstance(value, list | tuple) else value for key, value in score.items()
@@ -183,7 +216,7 @@ class Take:
             player=setup.player,
             mode=setup.mode,
             kit=setup.kit.name,
-            exercise=setup.exercise.get("name") if setup.exercise else None,
+            exercise=exercise.get("name") if exercise else None,
             exercise_key=hashlib.sha256(exercise_text.encode()).hexdigest()[:16] if setup.exercise else None,
             bpm=score.get("bpm", setup.bpm),
             level=setup.level,
@@ -194,4 +227,5 @@ class Take:
             has_audio=self.state != "audio_dropped",
             audio_crc32=self.audio.crc32,
             revision=zlib.crc32(json.dumps(known, sort_keys=True).encode()),
+            figure=finding.figure if finding else None,
         )

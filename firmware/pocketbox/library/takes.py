@@ -72,6 +72,11 @@ class Takes:
         with locked(self._home):
             return self._save(take)
 
+    def _save_unfinished(self, take: Take) -> None:
+        """Not indexed, so that history still recovers it after a cut."""
+        with locked(self._home):
+            write_record(self._record_path(take.id), take.to_json())
+
     def adopt(self, take: Take, wav: Iterable[bytes] | None, in_place_of: int | None = None) -> Take:
         """Add a take from a backup. It keeps its number if the counter has not passed it."""
         arriving = self._home / "arriving" / "take.wav"
@@ -199,6 +204,11 @@ class Recording:
     def append(self, block: "Samples") -> None:
         """This waits on the card: never call it from the audio callback."""
         self._writer.append(block)
+
+    def revise(self, setup: Setup) -> None:
+        """For a take whose course changes as it is played, so that it can still be scored after a cut."""
+        self._take = replace(self._take, setup=setup)
+        self._takes._save_unfinished(self._take)
 
     def finish(
         self, result: Result | None = None, *, marks: Iterable[str] = (), setup: Setup | None = None

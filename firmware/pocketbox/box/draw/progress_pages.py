@@ -1,6 +1,5 @@
 """The pages of a series' progress. Each draws everything but the hints."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -31,8 +30,10 @@ def progress_pages(series: Series, changes: Sequence[Change]) -> list[Page]:
 def new_best(series: Series, canvas: Canvas) -> None:
     widgets.heading(canvas, "Progress", series.level)
     widgets.headline(canvas, 15, "New best!")
-    *earlier, latest = series.accuracies
-    widgets.paragraph(canvas, f"{latest:g} %, up from {max(earlier):g} %", first_line=2, lines=2)
+    (*earlier, latest), measure = series.values, series.measure
+    way, before = ("up", max(earlier)) if measure.sense > 0 else ("down", min(earlier))
+    text = f"{latest:g} {measure.unit}, {way} from {before:g} {measure.unit}"
+    widgets.paragraph(canvas, text, first_line=2, lines=2)
 
 
 def level_earned(level: str, canvas: Canvas) -> None:
@@ -44,19 +45,19 @@ def level_earned(level: str, canvas: Canvas) -> None:
 
 def _trend(series: Series, canvas: Canvas) -> None:
     """A dot for each take, and the trend as a line."""
-    latest, values, trend = series.latest, series.accuracies, series.trend
-    widgets.heading(canvas, latest.title, f"{latest.bpm:.0f} bpm" if latest.bpm else "")
-    if not values:
+    values, trend, measure = series.values, series.trend, series.measure
+    widgets.heading(canvas, series.latest.title, f"{series.bpm:.0f} bpm" if series.bpm else "")
+    if not series.best:
         widgets.paragraph(canvas, f"{counted(len(series.takes), 'take')}, and none with a score to rank.")
         return
-    canvas.text(0, 13, "Best, %")
-    canvas.text(0, 24, str(math.floor(max(values))), LARGE)
-    canvas.text(0, 42, f"Last {math.floor(values[-1])}")
-    floor = min(80, 10 * math.floor(min([*values, *(trend or ())]) / 10))
+    canvas.text(0, 13, f"Best, {measure.unit}")
+    canvas.text(0, 24, measure.digits(series.best.value), LARGE)
+    canvas.text(0, 42, f"Last {measure.digits(values[-1])}")
+    floor, ceiling = series.span
     width = WIDTH - _CHART_LEFT - 7
 
-    def point(share: float, accuracy: float) -> tuple[int, int]:
-        y = _CHART_TOP + (_CHART_BOTTOM - 1 - _CHART_TOP) * (100 - accuracy) / (100 - floor)
+    def point(share: float, value: float) -> tuple[int, int]:
+        y = _CHART_TOP + (_CHART_BOTTOM - 1 - _CHART_TOP) * (ceiling - value) / (ceiling - floor)
         return _CHART_LEFT + 4 + round(width * share), round(y)
 
     canvas.fill(_CHART_LEFT, _CHART_TOP - 1, 1, _CHART_BOTTOM - _CHART_TOP + 3)

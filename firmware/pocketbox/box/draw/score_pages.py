@@ -20,34 +20,38 @@ _SCALE_MIDDLE, _SCALE_REACH = 66, 24
 _CHART_LEFT, _CHART_MIDDLE, _CHART_REACH = 28, 31, 18
 
 
-def summary(canvas: Canvas, score: Score, footing: str, is_doubtful: bool) -> None:
+def summary(canvas: Canvas, score: Score, footing: str, is_doubtful: bool, advice: str = "") -> None:
     # Rounded down, so that the number never claims a grade, or a perfect take, that was not earned.
     width = canvas.text(0, 0, str(math.floor(score.accuracy)), DIGITS)
     canvas.text(width + 2, 0, "%", BOLD)
     canvas.text(WIDTH, 0, score.grade, BOLD, "right")
     canvas.text(WIDTH, 10, f"within {score.window_ms} ms", align="right")
-    footing = SMALL.fit(footing, WIDTH - width - 5)
+    below_figure(canvas, width, footing, is_doubtful, advice or score.advice)
+
+
+def below_figure(canvas: Canvas, figure_width: int, footing: str, is_doubtful: bool, advice: str) -> None:
+    footing = SMALL.fit(footing, WIDTH - figure_width - 5)
     footing_width = canvas.text(WIDTH - 2 * is_doubtful, 21, footing, align="right")
     if is_doubtful:
         canvas.invert(WIDTH - footing_width - 4, 20, footing_width + 4, 10)
-    widgets.paragraph(canvas, score.advice, first_line=2, lines=2)
+    widgets.paragraph(canvas, advice, first_line=2, lines=2)
 
 
-def detail_pages(score: Score, meter: Meter, remarks: Sequence[str]) -> list[Page]:
+def detail_pages(score: Score, meter: Meter, remarks: Sequence[str], has_gaps: bool = True) -> list[Page]:
     due = [(drum, figures) for drum, figures in score.drums.items() if figures.due]
-    gaps = sorted(score.gaps, key=lambda gap: -abs(gap.mean_ms))
+    gaps = sorted(score.gaps if has_gaps else (), key=lambda gap: -abs(gap.mean_ms))
     lines = [line for remark in remarks for line in SMALL.wrap(remark, WIDTH)]
     counted = list(score.drums.items())
     return [
-        *(partial(_leans, score, due[rows]) for rows in _pagefuls(len(due))),
+        *(partial(_leans, score, due[rows]) for rows in pagefuls(len(due))),
         *(partial(_along_bar, score, drum, meter) for drum, figures in due if figures.missed < figures.due),
-        *(partial(_gaps, gaps[rows]) for rows in _pagefuls(len(gaps))),
-        *(partial(_counts, counted[rows]) for rows in _pagefuls(len(counted))),
-        *(partial(_remarks, lines[rows]) for rows in _pagefuls(len(lines))),
+        *(partial(_gaps, gaps[rows]) for rows in pagefuls(len(gaps))),
+        *(partial(_counts, counted[rows]) for rows in pagefuls(len(counted))),
+        *(partial(_remarks, lines[rows]) for rows in pagefuls(len(lines))),
     ]
 
 
-def _pagefuls(count: int) -> list[slice]:
+def pagefuls(count: int) -> list[slice]:
     return [slice(first, first + BODY_LINES) for first in range(0, count, BODY_LINES)]
 
 

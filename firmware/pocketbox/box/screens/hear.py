@@ -9,6 +9,7 @@ from pocketbox.box.draw.pattern import SHORT_NAMES, draw_pattern
 from pocketbox.box.plan import Plan
 from pocketbox.box.screens.job import JobScreen
 from pocketbox.box.sound import Playback, Preview
+from pocketbox.box.sound.backing import stored_backing
 from pocketbox.drums import DRUMS, LABELS
 from pocketbox.library.take import Take
 from pocketbox.listen.ears import with_templates
@@ -50,7 +51,9 @@ class HearExercise(_Hear):
     def make_job(self) -> Preview:
         kit, plan = self.box.kit(), self.plan
         captures = {drum: self.box.store.kits.audio(kit, drum) for drum in kit.captures} if kit else {}
-        return Preview(plan.exercise, plan.bpm, captures, plan.repeats)
+        return Preview(
+            plan.exercise, plan.bpm, captures, plan.repeats, stored_backing(self.box.store, plan.details)
+        )
 
 
 class HearTake(_Hear):
@@ -87,4 +90,4 @@ class HearTake(_Hear):
         if solo and learned:
             drum = learned.drums.index(solo)
             blocks = (stems[drum] for stems in separate(blocks, with_templates(learned), self._hits))
-        return Playback(blocks, plan.exercise, plan.bpm, plan.repeats, self._start_s)
+        return Playback(blocks, *plan.course, self._start_s, stored_backing(self.box.store, plan.details))

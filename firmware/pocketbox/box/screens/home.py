@@ -9,6 +9,7 @@ from pocketbox.box.screens.progress import open_progress
 from pocketbox.box.screens.setup import SetupMenu
 from pocketbox.box.screens.stick import open_stick
 from pocketbox.box.screens.storage import Storage
+from pocketbox.box.screens.training import TrainingList
 
 
 class Home(Menu):
@@ -19,6 +20,7 @@ class Home(Menu):
         box = self.box
         return [
             Item("Practice", lambda: box.open(Practice(box))),
+            Item("Training", lambda: box.open(TrainingList(box))),
             Item("Metronome", lambda: box.open(MetronomeScreen(box))),
             Item("Progress", lambda: open_progress(box)),
             Item("Player", lambda: box.open(PlayerList(box)), box.choices.player or GUEST),

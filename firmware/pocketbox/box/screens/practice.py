@@ -16,6 +16,13 @@ from pocketbox.errors import InputError
 _BAR_SHOWN_S = 2.0
 
 
+def tempo_note(box: Box, bpm: float) -> str:
+    if player := box.choices.player:  # so that no one plays into another's history
+        tempo = f" @{bpm:.0f}"
+        return SMALL.fit(player, widgets.MIDDLE - SMALL.width(tempo) - 1) + tempo
+    return f"{bpm:.0f} bpm"
+
+
 class Practice(Screen):
     _plan: Plan
 
@@ -46,11 +53,7 @@ class Practice(Screen):
     def draw(self, canvas: Canvas) -> None:
         exercise = self._plan.exercise
         bar = int((self.box.now_s() - self._entered_s) / _BAR_SHOWN_S) % exercise.bars
-        note = f"{self._plan.bpm:.0f} bpm"
-        if player := self.box.choices.player:  # so that no one plays into another's history
-            tempo = f" @{self._plan.bpm:.0f}"
-            note = SMALL.fit(player, widgets.MIDDLE - SMALL.width(tempo) - 1) + tempo
-        widgets.heading(canvas, exercise.name, note)
+        widgets.heading(canvas, exercise.name, tempo_note(self.box, self._plan.bpm))
         if exercise.bars > 1:
             canvas.fill(WIDTH * bar // exercise.bars, 9, max(2, WIDTH // exercise.bars), 1)
         draw_pattern(canvas, exercise, bar + 1)

@@ -1,6 +1,5 @@
 """The player's history: each exercise and tempo, its progress, and its takes."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -15,7 +14,6 @@ from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.results import Results
 from pocketbox.box.screens.working import Working
-from pocketbox.coach.exercise import Exercise
 from pocketbox.library.series import Series, all_series
 from pocketbox.library.take import Summary, Take
 
@@ -35,19 +33,28 @@ def _own_takes(box: Box) -> list[Summary]:
 
 
 def _percent(take: Summary | None) -> str:
-    return "-" if take is None or take.accuracy is None else f"{math.floor(take.accuracy)}%"
+    """Or the mode's own figure."""
+    return (
+        "-" if take is None or take.value is None else take.measure.digits(take.value) + take.measure.suffix
+    )
 
 
 class ProgressList(Menu):
     title = "Progress"
     hints = ("● Open", "◀ Back")
 
+    def takes(self) -> list[Summary]:
+        return _own_takes(self.box)
+
+    def label(self, series: Series) -> str:
+        return series.latest.title
+
     def items(self) -> list[Item]:
-        box, takes = self.box, _own_takes(self.box)
+        box, takes = self.box, self.takes()
         self.note = box.choices.player or ""
         unscored = [take for take in takes if take.awaits_score]
         items = [
-            Item(series.latest.title, partial(self._open, series), _tempo(series) + _percent(series.best))
+            Item(self.label(series), partial(self._open, series), _tempo(series) + _percent(series.best))
             for series in all_series(takes)
         ]
         for label, some in (("Not scored yet", unscored), ("All takes", takes)):
@@ -63,7 +70,7 @@ class ProgressList(Menu):
 
 
 def _tempo(series: Series) -> str:
-    return f"@{series.latest.bpm:.0f}  " if series.latest.bpm and series.latest.exercise else ""
+    return f"@{series.bpm:.0f}  " if series.bpm else ""
 
 
 class SeriesScreen(Screen):
@@ -134,8 +141,7 @@ class TakeList(Menu):
 def _usual_screen(box: Box, take: Take) -> Screen:
     summary, score = take.summary(), take.timing
     if score and take.setup.exercise:
-        plan = Plan(Exercise.from_json(take.setup.exercise), score.bpm, score.repeats, score.level)
-        return Results(box, plan, take)
+        return Results(box, Plan.stored(take.setup, score.bpm, score.repeats), take)
     facts = [summary.title, summary.shown_date, f"{summary.duration_s:.0f} s"]
     facts += [f"{summary.bpm:.0f} bpm"] if summary.bpm else []
     facts += [] if summary.accuracy is None else [_percent(summary)]

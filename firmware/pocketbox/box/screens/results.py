@@ -8,6 +8,7 @@ from pocketbox.box.context import Box
 from pocketbox.box.draw import score_pages, widgets
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.draw.progress_pages import level_earned, new_best, progress_pages
+from pocketbox.box.draw.training_pages import finding_pages, finding_summary
 from pocketbox.box.footing import remarks, short_footing
 from pocketbox.box.plan import Plan
 from pocketbox.box.screen import UP, Screen
@@ -29,7 +30,11 @@ class Results(Screen):
         self._plan, self._again = plan, again
         self._footing = short_footing(take.marks, take.setup.latency, take.setup.kit.name)
         longest = max(map(plan.exercise.meter_of, range(1, plan.exercise.bars + 1)), key=lambda m: m.beats)
-        self.details = score_pages.detail_pages(self.score, longest, remarks(take, self.score))
+        self._finding = take.finding
+        self.details = finding_pages(self._finding, self.score.window_ms) if self._finding else []
+        self.details += score_pages.detail_pages(
+            self.score, longest, remarks(take, self.score), plan.mode.has_limb_gaps
+        )
         self._page = 0
         self._more = "▼ More"
         self._has_progress = False
@@ -78,7 +83,11 @@ class Results(Screen):
             self.details[self._page - 1](canvas)
             widgets.hints(canvas, ok, self._footing, f"↕{self._page}/{len(self.details)}")
             return
-        score_pages.summary(canvas, self.score, self._footing, is_doubtful=bool(self.take.marks))
+        footing = self._footing, bool(self.take.marks)
+        if self._finding:
+            finding_summary(canvas, self.score, self._finding, self._plan.mode.measure, *footing)
+        else:
+            score_pages.summary(canvas, self.score, *footing)
         if self.busy:
             widgets.hints(canvas, f"● Again in {math.ceil(self._again_s - self.box.now_s())}", "▼ Wait")
         else:

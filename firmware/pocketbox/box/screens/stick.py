@@ -19,6 +19,7 @@ from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.setup import Welcome
 from pocketbox.box.screens.working import Working
+from pocketbox.library.songs import Pair, find_pairs
 from pocketbox.library.volume import OnProgress, StickError, pulled_out
 from pocketbox.words import counted
 
@@ -53,11 +54,11 @@ class StickWatch:
             self._offered = None
         if box.top.busy:
             return
-        if stale := [at for at, s in enumerate(box.screens) if isinstance(s, _OnStick) and s.root != folder]:
+        if stale := [at for at, s in enumerate(box.screens) if isinstance(s, OnStick) and s.root != folder]:
             box.show(box.screens[: stale[0]])
         if folder and folder != self._offered:
             self._offered = folder
-            if not any(isinstance(screen, _OnStick) for screen in box.screens):
+            if not any(isinstance(screen, OnStick) for screen in box.screens):
                 open_stick(box)
 
 
@@ -68,7 +69,7 @@ def open_stick(box: Box) -> None:
         box.open(Message(box, "USB stick", "Plug in a stick to export your takes, or to bring in exercises."))
 
 
-class _OnStick:
+class OnStick:
     """Closed when its stick is pulled."""
 
     root: Path
@@ -115,7 +116,7 @@ class StickWork(Working[T]):
         except StickError as error:
             log.warning("%s", error)
             # Not above the stick's menu, or it would go when that closes.
-            below = [screen for screen in box.screens[:-1] if not isinstance(screen, _OnStick)]
+            below = [screen for screen in box.screens[:-1] if not isinstance(screen, OnStick)]
             text = f"Nothing is lost. {widgets.sentence(error.remedy)}."
             box.show([*below, Message(box, f"Stick {error.cause}", text)])
         else:
@@ -127,9 +128,10 @@ class _Found:
     imported: "Imported"
     export_state: str
     backups: list["Backup"]
+    songs: list[Pair]
 
 
-class Reading(StickWork[_Found], _OnStick):
+class Reading(StickWork[_Found], OnStick):
     note = ""
 
     def __init__(self, box: Box, root: Path) -> None:
@@ -137,13 +139,14 @@ class Reading(StickWork[_Found], _OnStick):
 
     def _read(self, on_progress: OnProgress) -> _Found:
         from pocketbox.library.backup import find_backups
-        from pocketbox.library.exercise_import import import_exercises
+        from pocketbox.library.exercise_import import Imported, find_exercises, import_exercises
         from pocketbox.library.export.exporter import Export
 
         export = Export(self.box.store, self.root, on_progress)
         state = f"{len(export.new)} new" if export.new else "✓" if export.is_up_to_date() else "update"
         imported = import_exercises(self.root, self.box.folder, on_progress)
-        return _Found(imported, state, find_backups(self.root))
+        songs = find_pairs(find_exercises(self.root, Imported(), on_progress))
+        return _Found(imported, state, find_backups(self.root), songs)
 
     def draw(self, canvas: Canvas) -> None:
         widgets.heading(canvas, self.title)
@@ -151,7 +154,7 @@ class Reading(StickWork[_Found], _OnStick):
         widgets.hints(canvas, "◀ Stop")
 
 
-class StickMenu(Menu, _OnStick):
+class StickMenu(Menu, OnStick):
     title = "USB stick"
     note = "safe to pull"
 
@@ -168,6 +171,7 @@ class StickMenu(Menu, _OnStick):
         return [
             Item("Export takes", self._export, found.export_state),
             Item("Exercises", self._tell_imported, news or ("✓" if imported.known else "none")),
+            *[Item("Backing tracks", self._offer_songs, str(len(found.songs)))] * bool(found.songs),
             Item("Back up the box", self._back_up),
             *(
                 [Item("Restore…", lambda: box.open(Restore(box, self.root, found.backups)))]
@@ -203,6 +207,11 @@ class StickMenu(Menu, _OnStick):
         self.box.save_choices()
         self.box.open(StickWork(self.box, self.root, "Backing up", work, done))
 
+    def _offer_songs(self) -> None:
+        from pocketbox.box.screens.songs import SongsOnStick  # which imports this module
+
+        self.box.open(SongsOnStick(self.box, self.root, self._found.songs))
+
     def _tell_imported(self) -> None:
         box, imported = self.box, self._found.imported
         if imported.added or imported.updated or imported.refused:
@@ -231,7 +240,7 @@ class ImportedList(Menu):
         self.box.open(Message(self.box, name, text.removeprefix(name).lstrip(":, ")))
 
 
-class Restore(Menu, _OnStick):
+class Restore(Menu, OnStick):
     title = "Restore from"
 
     def __init__(self, box: Box, root: Path, backups: Sequence["Backup"]) -> None:

@@ -18,9 +18,12 @@ from pocketbox.coach.schedule import make_schedule
 from pocketbox.coach.score import LEVELS
 from pocketbox.library.kits import StoredKit
 from pocketbox.library.take import KIT_CHANGED, MARKS
+from pocketbox.listen.ears import AnyKit
 
 
 class TakeScreen(JobScreen[PracticeTake]):
+    running_kind = RunningScore
+
     def __init__(self, box: Box, plan: Plan, kit: StoredKit) -> None:
         super().__init__(box)
         self.title = plan.exercise.name
@@ -38,19 +41,33 @@ class TakeScreen(JobScreen[PracticeTake]):
             box.replace(Message(box, "SD card", warning, ok="Start", then=lambda: box.open(self)))
             return None
         recorder.begin()
-        self._recorder, job, plan = recorder, recorder.job, self._plan
+        self._recorder = recorder
+        self.watch(recorder, learned)
+        return recorder.job
+
+    def watch(self, recorder: Recorder, kit: AnyKit) -> None:
+        """Sets up what is shown live."""
+        job, plan = recorder.job, self._plan
         if job.has_live_hits:
-            schedule = make_schedule(plan.exercise, learned.drums, plan.bpm)
-            running = self.running = RunningScore(schedule, plan.bars, LEVELS[plan.level])
-            job.on_live_hit = lambda drum, time_s: running.add(drum, time_s, job.latency is not None)
-        return job
+            schedule = make_schedule(plan.exercise, kit.drums, plan.bpm)
+            running = self.running = self.running_kind(schedule, plan.bars, LEVELS[plan.level])
+            target_s = plan.mode.target_s
+            job.on_live_hit = lambda drum, at_s: running.add(drum, at_s - target_s(drum), bool(job.latency))
+
+    def again(self) -> "TakeScreen":
+        return TakeScreen(self.box, self._plan, self._kit)
+
+    def running_s(self, job: PracticeTake) -> float:
+        return job.now_s
+
+    def cue(self, bar: int) -> str:
+        return self._plan.mode.cue(bar)
 
     def finished(self, job: PracticeTake) -> None:
         box, recorder, self._recorder = self.box, self._recorder, None
         saved = recorder.save(is_heard=True) if recorder else None
         if saved and saved.take.result:
-            again = TakeScreen(box, self._plan, self._kit)
-            box.replace(Results(box, saved.plan, saved.take, again=lambda: box.replace(again)))
+            box.replace(Results(box, saved.plan, saved.take, again=lambda: box.replace(self.again())))
         else:
             box.close()
         if saved and KIT_CHANGED in job.marks:
@@ -83,10 +100,17 @@ class TakeScreen(JobScreen[PracticeTake]):
     def draw_job(self, canvas: Canvas, job: PracticeTake) -> None:
         position, plan = job.position, self._plan
         if position and not position.counting_in:
+            cue = self.cue(position.bar)
             if self.running:
-                draw_live(canvas, self.running, job.now_s, position, f"Bar {position.bar}/{plan.bars}")
+                draw_live(
+                    canvas,
+                    self.running,
+                    self.running_s(job),
+                    position,
+                    cue or f"Bar {position.bar}/{plan.bars}",
+                )
             else:
-                widgets.heading(canvas, self.title, f"{plan.bpm:.0f} bpm")
+                widgets.heading(canvas, cue or self.title, "" if cue else f"{plan.bpm:.0f} bpm")
                 widgets.figure(canvas, 12, str(position.bar), f"of {plan.bars}", label="Bar")
                 widgets.beat_lamps(canvas, 44, 8, (position.beats,), position.beat - 1)
             widgets.hints(canvas, "◀ Stop", short_footing(job.marks, job.latency, self._kit.name))
@@ -97,4 +121,6 @@ class TakeScreen(JobScreen[PracticeTake]):
             widgets.heading(canvas, "Count-in", f"{plan.bpm:.0f} bpm")
             if position:
                 canvas.text(widgets.MIDDLE, 13, str(position.beat), HUGE_DIGITS, "centre")
+            elif "backing" in plan.details:
+                widgets.paragraph(canvas, "Keep still: the hiss shows how much of the track the mic hears.")
             widgets.hints(canvas, "◀ Stop")

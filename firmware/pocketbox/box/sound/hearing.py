@@ -4,10 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from pocketbox.box.sound.backing import BackedTrack, Backing, click_track
 from pocketbox.box.sound.job import Samples
-from pocketbox.box.sound.voices import ClickTrack, voices
-from pocketbox.coach.click import BAR, BEAT, ExerciseClicks
+from pocketbox.box.sound.voices import LEAD_FRAMES, ClickTrack, voices
+from pocketbox.coach.click import BAR, BEAT
 from pocketbox.coach.exercise import Exercise
+from pocketbox.coach.modes import Course
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.errors import InputError
 from pocketbox.library.records import Json
@@ -15,6 +17,7 @@ from pocketbox.library.take import Setup
 from pocketbox.listen import transcribe
 from pocketbox.listen.ears import AnyKit, make_ear
 from pocketbox.listen.leak import CHECK_FRAMES, Clicks, Leak
+from pocketbox.listen.track_leak import TrackLeak
 
 _FORMAT = 1
 """Stands for the click's voices and pattern."""
@@ -33,7 +36,10 @@ def opening_frames(track: ClickTrack) -> int:
 
 def learn_leak(opening: Samples, track: ClickTrack) -> Leak:
     count_in = track.clicks(0, track.zero_frame)[:_MOST_COUNT_IN_CLICKS]
-    return Leak(opening[: opening_frames(track)], count_in, {voice: voices()[voice] for voice in (BAR, BEAT)})
+    heard, sounds = opening[: opening_frames(track)], {voice: voices()[voice] for voice in (BAR, BEAT)}
+    if isinstance(track, BackedTrack):
+        return TrackLeak(heard, count_in, sounds, track.song, LEAD_FRAMES)
+    return Leak(heard, count_in, sounds)
 
 
 def clicks_heard(track: ClickTrack, leak: Leak, first: int, end: int) -> Clicks:
@@ -43,14 +49,14 @@ def clicks_heard(track: ClickTrack, leak: Leak, first: int, end: int) -> Clicks:
 
 class Hearing:
     def __init__(self, kit: AnyKit, track: ClickTrack, leak: Leak) -> None:
-        self.ear, self._track, self._leak = make_ear(kit), track, leak
+        self.ear, self._track, self.leak = make_ear(kit), track, leak
         self._held: Samples = np.zeros(0, np.float32)  # the start of a click waits until it can be checked
         self._passed_frames = 0
 
     def feed(self, samples: Samples) -> None:
         first = self._passed_frames + len(self._held)
-        rest = self._leak.subtract(
-            samples, first, clicks_heard(self._track, self._leak, first, first + len(samples))
+        rest = self.leak.subtract(
+            samples, first, clicks_heard(self._track, self.leak, first, first + len(samples))
         )
         self._held = np.concatenate([self._held, rest])
         self._pass_on(len(self._held) - CHECK_FRAMES)
@@ -62,20 +68,23 @@ class Hearing:
     def _pass_on(self, frames: int) -> None:
         if frames > 0:
             first, end = self._passed_frames, self._passed_frames + frames
-            mask = self._leak.mask(self._held, first, end, clicks_heard(self._track, self._leak, first, end))
+            mask = self.leak.mask(self._held, first, end, clicks_heard(self._track, self.leak, first, end))
             self.ear.feed(self._held[:frames], mask)
             self._held, self._passed_frames = self._held[frames:], end
 
 
-def hear_again(blocks: Iterable[Samples], kit: AnyKit, setup: Setup) -> list[Hit]:
+def hear_again(
+    blocks: Iterable[Samples], kit: AnyKit, setup: Setup, backing: Backing | None = None
+) -> list[Hit]:
     """The hits of a stored take, as the box heard them."""
     click = setup.details.get("click")
     if not (click and setup.exercise and setup.bpm and setup.repeats):
         return transcribe(blocks, kit)
     if click["format"] > _FORMAT:
         raise InputError("this take was recorded by a newer Pocketbox")
-    clicks = ExerciseClicks(Exercise.from_json(setup.exercise), setup.bpm, setup.repeats)
-    track, blocks = ClickTrack(clicks, click["first_beat_frame"]), iter(blocks)
+    clicks = setup.training.clicks(Course(Exercise.from_json(setup.exercise), setup.bpm, setup.repeats))
+    track = click_track(clicks, click["first_beat_frame"], backing and backing._replace(has_probe=True))
+    blocks = iter(blocks)
     opening: Samples = np.zeros(0, np.float32)
     while len(opening) < opening_frames(track) and (block := next(blocks, None)) is not None:
         opening = np.concatenate([opening, block])

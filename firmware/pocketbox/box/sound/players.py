@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from pocketbox.box.sound.backing import Backing, click_track
 from pocketbox.box.sound.job import Job, Samples
-from pocketbox.box.sound.voices import LEAD_FRAMES, ClickTrack
+from pocketbox.box.sound.voices import LEAD_FRAMES
 from pocketbox.coach.click import ExerciseClicks, Position
 from pocketbox.coach.exercise import ACCENT_VELOCITY, Exercise
 from pocketbox.coach.schedule import KIN
@@ -27,11 +28,20 @@ _ATTACK_FRAMES = RATE_HZ // 500  # kept from before the onset
 class ExerciseJob(Job):
     """A job that follows an exercise's bars, and lasts `length_frames`."""
 
-    def __init__(self, clicks: ExerciseClicks, first_beat_frame: int) -> None:
+    def __init__(self, clicks: ExerciseClicks, first_beat_frame: int, backing: Backing | None = None) -> None:
         super().__init__()
         self.clicks = clicks
-        self.track = ClickTrack(clicks, first_beat_frame)
-        self.length_frames = first_beat_frame + round(clicks.length_s * RATE_HZ) + _TAIL_FRAMES
+        self.track = click_track(clicks, first_beat_frame, backing)
+        self._fit_length()
+
+    def follow(self, exercise: Exercise, bpm: float, repeats: int) -> None:
+        """Only what lies beyond `writable_frame` may differ."""
+        self.clicks.follow(exercise, bpm, repeats)
+        self._fit_length()
+        self.has_changed = True
+
+    def _fit_length(self) -> None:
+        self.length_frames = self.track.zero_frame + round(self.clicks.length_s * RATE_HZ) + _TAIL_FRAMES
 
     @property
     def position(self) -> Position | None:
@@ -79,11 +89,21 @@ def _limited(sound: Samples) -> Samples:
     return np.asarray(sound / (1 + np.square(np.square(sound))) ** 0.25, np.float32)
 
 
+def _raised(backing: Backing | None) -> Backing | None:
+    """So that a song is not turned down with the click."""
+    return backing and backing._replace(peak=backing.peak * _CLICK_GAIN)
+
+
 class Preview(ExerciseJob):
     def __init__(
-        self, exercise: Exercise, bpm: float, captures: Mapping[str, Samples], repeats: int = 1
+        self,
+        exercise: Exercise,
+        bpm: float,
+        captures: Mapping[str, Samples],
+        repeats: int = 1,
+        backing: Backing | None = None,
     ) -> None:
-        super().__init__(ExerciseClicks(exercise, bpm, repeats), LEAD_FRAMES)
+        super().__init__(ExerciseClicks(exercise, bpm, repeats), LEAD_FRAMES, _raised(backing))
         self._strokes = _strokes({note.drum for note in exercise.notes}, captures)
         self._notes, self._repeats = exercise.notes, repeats
         self._times_s = [exercise.seconds_at(note.beat, bpm) for note in exercise.notes]
@@ -110,10 +130,16 @@ class Playback(ExerciseJob):
     """Starts a little before the first beat. The audio is read as it is needed."""
 
     def __init__(
-        self, blocks: Iterable[Samples], exercise: Exercise, bpm: float, repeats: int, start_s: float
+        self,
+        blocks: Iterable[Samples],
+        exercise: Exercise,
+        bpm: float,
+        repeats: int,
+        start_s: float,
+        backing: Backing | None = None,
     ) -> None:
         lead_frames = LEAD_FRAMES + round(2 * 60 / bpm * RATE_HZ)
-        super().__init__(ExerciseClicks(exercise, bpm, repeats), lead_frames)
+        super().__init__(ExerciseClicks(exercise, bpm, repeats), lead_frames, _raised(backing))
         self._blocks = iter(blocks)
         self._held: Samples = np.zeros(0, np.float32)
         self._held_first = lead_frames - round(start_s * RATE_HZ)

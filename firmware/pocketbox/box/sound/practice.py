@@ -1,9 +1,10 @@
 """A practice take: count-in, click, recording and listening, and where its first beat lies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from pocketbox.box.sound.backing import PRELUDE_FRAMES, Backing
 from pocketbox.box.sound.hearing import Hearing, click_details, learn_leak, opening_frames
 from pocketbox.box.sound.job import Samples
 from pocketbox.box.sound.levels import FLOOR_DB, SIGNAL_DB, input_with_signal, is_clipped, peak_db
@@ -13,10 +14,20 @@ from pocketbox.box.sound.voices import LEAD_FRAMES
 from pocketbox.coach.click import ExerciseClicks
 from pocketbox.coach.exercise import Exercise
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.library.take import CLIPPED, INTERRUPTED, KIT_CHANGED, TWO_CLOCKS, UNCALIBRATED, XRUN, Latency
+from pocketbox.library.take import (
+    CLIPPED,
+    INTERRUPTED,
+    KIT_CHANGED,
+    LOUD_TRACK,
+    TWO_CLOCKS,
+    UNCALIBRATED,
+    XRUN,
+    Latency,
+)
 from pocketbox.listen import Kit, Listener
 from pocketbox.listen.ears import AnyKit, kit_fits
 from pocketbox.listen.leak import Leak
+from pocketbox.listen.track_leak import TrackLeak
 
 SOUND_M_A_SECOND = 343
 
@@ -42,10 +53,13 @@ class PracticeTake(ExerciseJob):
         keep: Callable[[Samples], None],
         stored_round_trip_ms: float | None = None,
         microphone_m: float = 0.0,
+        silent_bars: Iterable[int] = (),
+        backing: Backing | None = None,
     ) -> None:
         """`keep` is handed the microphone's audio, block by block, before it is listened to."""
-        clicks = ExerciseClicks(exercise, bpm, repeats)
-        super().__init__(clicks, LEAD_FRAMES + round(clicks.count_in_s * RATE_HZ))
+        clicks = ExerciseClicks(exercise, bpm, repeats, silent_bars)
+        first_beat_frame = LEAD_FRAMES + PRELUDE_FRAMES * bool(backing) + round(clicks.count_in_s * RATE_HZ)
+        super().__init__(clicks, first_beat_frame, backing and backing._replace(has_probe=True))
         self.details = click_details(self.track)
         self._stored = None if stored_round_trip_ms is None else Latency(stored_round_trip_ms, "stored")
         self.latency = self._stored
@@ -147,6 +161,8 @@ class PracticeTake(ExerciseJob):
         self.hits, self.done = self._hearing.finish() if self._hearing else [], True
         if self._hearing and not kit_fits(self._hearing.ear) and CLIPPED not in self._marks:
             self._marks.add(KIT_CHANGED)
+        if self._hearing and isinstance(leak := self._hearing.leak, TrackLeak) and leak.is_loud:
+            self._marks.add(LOUD_TRACK)
 
     def _pass_on(self) -> None:
         if not self._blocks:

@@ -40,6 +40,15 @@ class ChangeUp(Mode):
     parts: tuple[int, ...] = ()
     """The strokes in a beat, bar by bar."""
 
+    @staticmethod
+    def drum_in(kit_drums: Collection[str]) -> str:
+        return next(drum for drum in ("snare", *DRUMS, *kit_drums) if drum in kit_drums)
+
+    @property
+    def words(self) -> str:
+        order = "mixed" if self.is_random else "up"
+        return f"{order} to {NAMES[self.finest]}, {counted(self.every_bars, 'bar')}"
+
     def arrange(self, chosen: Course, kit_drums: Collection[str], seed: int) -> tuple[Self, Course]:
         if chosen.bpm > (most_bpm := int(60 / self.finest / _CLOSEST_STROKES_S)):
             raise InputError(f"{NAMES[self.finest]} can be scored up to {most_bpm} bpm: lower the tempo")
@@ -50,7 +59,7 @@ class ChangeUp(Mode):
             if all(map(int.__ne__, ladder, ladder[1:])):
                 break
         parts = tuple(count for count in ladder for _ in range(self.every_bars))
-        drum = next(drum for drum in (self.drum, "snare", *DRUMS, *kit_drums) if drum in kit_drums)
+        drum = self.drum if self.drum in kit_drums else self.drum_in(kit_drums)
         notes = tuple(
             Note(drum, _BEATS * bar + stroke / count)
             for bar, count in enumerate(parts)

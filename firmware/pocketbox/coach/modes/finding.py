@@ -14,6 +14,13 @@ class Measure(NamedTuple):
     """1 if more is better, -1 if less is, and 0 if neither: then accuracy ranks the takes."""
     decimals: int = 0
 
+    @property
+    def suffix(self) -> str:
+        return self.unit if self.unit == "%" else f" {self.unit}"
+
+    def words(self, value: float) -> str:
+        return f"{self.digits(value)}{self.suffix} {self.label}"
+
     def digits(self, value: float | None) -> str:
         if value is None:
             return "-"

@@ -37,7 +37,7 @@ class FreePlay(Mode):
         ),
         Option("beats", "Meter", {beats: f"{beats}/4" for beats in range(2, 8)}),
     )
-    measure = Measure("swing", ": 1", sense=0, decimals=2)
+    measure = Measure("swing", ": 1", sense=0, decimals=1)
     remark = "Each hit counts for the nearest place on the grid, so none can be missed."
     has_own_notes = True
 

@@ -28,6 +28,10 @@ class PlayAlong(Mode):
     last_bar: int = 0
     """0: to the end."""
 
+    @property
+    def words(self) -> str:
+        return "with click" if self.has_click else ""
+
     def silent_bars(self, bars: int) -> Iterable[int]:
         return () if self.has_click else range(1, bars + 1)
 

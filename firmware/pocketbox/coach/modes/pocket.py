@@ -1,4 +1,7 @@
-"""Pocket: each drum is due a little ahead of the click or behind it."""
+"""Pocket: each drum is due a little ahead of the click or behind it.
+
+A target may lie inside the level's window, so accuracy cannot lead: the drum furthest from its target does.
+"""
 
 import math
 from collections.abc import Collection, Sequence
@@ -6,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from pocketbox.coach.figures import Estimate
-from pocketbox.coach.modes.finding import Finding, Point, signed_ms
+from pocketbox.coach.modes.finding import Finding, Measure, signed_ms
 from pocketbox.coach.modes.mode import Course, Mode, Played, is_mostly_missed
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.coach.score import Score
@@ -20,6 +23,7 @@ _LEAST_FAULT_MS = 3
 class Pocket(Mode):
     key, title = "pocket", "Pocket"
     about = "Place each drum ahead of the click or behind it, on purpose."
+    measure = Measure("off target", "ms", sense=-1)
     remark = "Offsets are from each drum's target, not from the click."
     has_limb_gaps = False
 
@@ -42,7 +46,7 @@ class Pocket(Mode):
         notes = (replace(n, due_s=round(n.due_s + self.target_s(n.drum), 6)) for n in score.notes)
         extras = (replace(hit, time_s=round(hit.time_s + self.target_s(hit.drum), 6)) for hit in score.extras)
         score = replace(score, notes=tuple(sorted(notes, key=lambda note: note.due_s)), extras=tuple(extras))
-        rows, points, faults = [], [], []
+        rows, misses_ms, faults = [], [], []
         for drum, figures in score.drums.items():
             name, target_ms = LABELS.get(drum, drum).capitalize(), self.targets_ms.get(drum, 0)
             if figures.mean_ms is None:
@@ -52,11 +56,12 @@ class Pocket(Mode):
             off = Estimate(figures.mean_ms, (figures.sd_ms or 0) / math.sqrt(count), count - 1)
             is_fault = off.beyond_chance and abs(off.value) >= _LEAST_FAULT_MS
             rows.append((name, signed_ms(target_ms), signed_ms(target_ms + off.value)))
-            points.append(Point(name, round(off.value, 1), not is_fault))
+            misses_ms.append(round(abs(off.value), 1))
             side = "ahead of" if off.value < 0 else "behind"
             faults += [(abs(off.value), f"{name} is {abs(off.value):.0f} ms {side} its target")] * is_fault
         advice = score.advice.replace("On the click", "In the pocket").replace("the click", "the target")
         if faults and not is_mostly_missed(score):
             advice = max(faults)[1]
-        headings = ("Lean, ms", "aim", "played")
-        return score, Finding(advice, None, headings, tuple(rows), "Off target", "ms", tuple(points))
+        is_played = all(2 * drum.missed <= drum.due for drum in score.drums.values())
+        figure = max(misses_ms) if is_played else None
+        return score, Finding(advice, figure, ("Lean, ms", "aim", "played"), tuple(rows))

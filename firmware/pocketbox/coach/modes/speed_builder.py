@@ -12,9 +12,10 @@ from pocketbox.coach.modes.finding import Finding, Measure, Point
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played, accuracy_between, percent
 from pocketbox.coach.score import Score
 from pocketbox.drums import Hit
+from pocketbox.errors import InputError
 
 CLEAN_ACCURACY, POOR_ACCURACY = GRADES[0][0], GRADES[1][0]
-_LEAST_ROUND_BARS = 4
+_LEAST_ROUND_BARS, _MOST_BARS = 4, 512
 _EARLY_S = 0.03  # a stroke this far ahead of a bar line belongs to the bar after it
 
 
@@ -45,6 +46,8 @@ class SpeedBuilder(Mode):
         one = chosen.exercise
         passes = math.ceil(_LEAST_ROUND_BARS / one.bars)
         repeats, bars = passes * self.rounds, passes * self.rounds * one.bars
+        if bars > _MOST_BARS:
+            raise InputError(f"{self.rounds} rounds of {one.bars} bars is over {_MOST_BARS}: choose fewer")
         meters = [one.meter_of(bar) for bar in range(1, one.bars + 1)] * repeats
         whole = replace(
             one,
@@ -70,11 +73,14 @@ class SpeedBuilder(Mode):
         beat = exercise.bar_lines[done * self.round_bars]
         return [exercise.bpm, *(bpm for at, bpm in exercise.tempo_changes if at <= beat)][-1]
 
+    def round(self, exercise: Exercise, done: int) -> Exercise:
+        return exercise.pick_bars(done * self.round_bars + 1, (done + 1) * self.round_bars)
+
     def stepped(self, hits: Sequence[Hit], played: Played, done: int, until_s: float) -> Exercise:
         """With the tempo after `done` rounds set by the last, as heard up to `until_s` in the audio."""
         exercise = played.course.exercise
         began_s, bpm = self.round_s(exercise, done - 1), self.round_bpm(exercise, done - 1)
-        part = exercise.pick_bars((done - 1) * self.round_bars + 1, done * self.round_bars)
+        part = self.round(exercise, done - 1)
         start_s = None if played.start_s is None else played.start_s + began_s
         one = replace(played, course=Course(part, bpm, 1), start_s=start_s, click_s=played.click_s + began_s)
         hits = [hit for hit in hits if hit.time_s > one.click_s - 1]

@@ -31,10 +31,10 @@ def take_csv(take: Take, events: Sequence[Event]) -> bytes:
 
 
 def history_csv(history: Sequence[Summary], folders: Mapping[int, str]) -> bytes:
-    headings = "take date player mode exercise bpm level accuracy grade kit duration_s marks folder"
+    headings = "take date player mode exercise bpm level accuracy grade kit duration_s marks folder finding"
     rows = (
         (t.id, t.shown_date and _Date(t.shown_date), t.player, t.mode, t.exercise, t.bpm, t.level, t.accuracy,
-         t.grade, t.kit, round(t.duration_s, 1), " ".join(t.marks), folders.get(t.id))
+         t.grade, t.kit, round(t.duration_s, 1), " ".join(t.marks), folders.get(t.id), t.finding)
         for t in history
     )  # fmt: skip
     return _csv(headings.split(), rows)

@@ -81,19 +81,19 @@ def gap_bar(gap: Gap, edge_ms: float) -> Markup:
 
 def accuracy_chart(series: Series, pages: Mapping[int, str]) -> Markup:
     """Every take is on the line. The best and the latest ones are dots that open their pages."""
-    takes, values, best = series.at_level, series.accuracies, series.best
-    floor = min(80, 20 * math.floor(min([*values, *(series.trend or ())]) / 20))
+    takes, values, best = series.at_level, series.values, series.best
+    (floor, ceiling), unit = series.span, series.measure.suffix
 
     def share(index: int) -> float:
         return 0.02 + 0.96 * index / (len(takes) - 1) if takes[1:] else 0.5
 
-    def y(accuracy: float) -> float:
-        return round(10 + 120 * (100 - accuracy) / (100 - floor), 1)
+    def y(value: float) -> float:
+        return round(10 + 120 * (ceiling - value) / (ceiling - floor), 1)
 
     def marks() -> Iterator[Markup]:
-        for level in (floor, (floor + 100) // 2, 100):
+        for level in (floor, (floor + ceiling) // 2, ceiling):
             yield tag("line.grid", x2="100%", y1=y(level), y2=y(level))
-            yield tag("text.end", f"{level}%", x=-6, y=y(level) + 4)
+            yield tag("text.end", f"{level}{unit * (unit == '%')}", x=-6, y=y(level) + 4)
         points = " ".join(f"{100 * share(at):.2f},{y(value)}" for at, value in enumerate(values))
         line = tag("polyline", points=points)
         yield tag("svg", line, viewBox="0 0 100 156", preserveAspectRatio="none", height=156)
@@ -101,7 +101,7 @@ def accuracy_chart(series: Series, pages: Mapping[int, str]) -> Markup:
             yield tag("line.trend", x1="2%", x2="98%", y1=y(trend.first), y2=y(trend.last))
         for at, take in enumerate(takes):
             if take is best or len(takes) <= _MOST_POINTS or take is takes[-1]:
-                words = tag("title", f"Take {take.id}: {values[at]:g}%")
+                words = tag("title", f"Take {take.id}: {values[at]:g}{unit}")
                 name = "circle.point.best" if take is best else "circle.point"
                 dot = tag(name, words, cx=percent(share(at)), cy=y(values[at]), r=6 if take is best else 4)
                 yield tag("a", dot, href=pages[take.id]) if take.id in pages else dot
@@ -109,6 +109,4 @@ def accuracy_chart(series: Series, pages: Mapping[int, str]) -> Markup:
         for name, (take, x) in ends.items():
             yield tag(name, take.shown_date[:10] or f"Take {take.id}", x=x, y=151)
 
-    return tag(
-        "div.chart", tag("svg", marks(), width="100%", height=156, aria_label="Accuracy, take by take")
-    )
+    return tag("div.chart", tag("svg", marks(), width="100%", height=156, aria_label="Take by take"))

@@ -30,7 +30,7 @@ def index_page(store: Store, history: Sequence[Summary], pages: Mapping[int, str
         return page("Your takes", corner, tag("h1", "No takes yet"), tag("p.advice", "Play one, and export."))
     search = tag("input.search", type="search", placeholder="Filter by player, exercise or tempo",
                  aria_label="Filter", hidden=True)  # fmt: skip
-    lede = "Accuracy take by take, with its trend. The gold dot is the personal best."
+    lede = "Accuracy or a mode's own figure, take by take, with its trend. The gold dot is the personal best."
     if ranked[MOST_SERIES:]:
         lede += f" These are the {MOST_SERIES} played last, of {len(ranked)}."
     cards = tag("div.cards.wide", (_card(store, series, pages) for series in ranked[:MOST_SERIES]))
@@ -44,16 +44,17 @@ def index_page(store: Store, history: Sequence[Summary], pages: Mapping[int, str
 
 
 def _card(store: Store, series: Series, pages: Mapping[int, str]) -> Markup:
-    latest, trend = series.latest, series.trend
+    latest, trend, best, unit = series.latest, series.trend, series.best, series.measure.suffix
+    assert best, "only a ranked series is shown"
     figures = tag(
         "div.figures",
-        figure(f"{max(series.accuracies):g}%", "personal best"),
-        figure(f"{series.accuracies[-1]:g}%", "latest"),
+        figure(f"{best.value:g}{unit}", "personal best"),
+        figure(f"{series.values[-1]:g}{unit}", "latest"),
         figure(f"{trend.first:.0f} → {trend.last:.0f}" if trend else "–", "trend"),
     )
     facts = chips(
         latest.player,
-        f"{latest.bpm:.4g} bpm" if latest.bpm else None,
+        f"{series.bpm:.4g} bpm" if series.bpm else None,
         series.level.capitalize(),
         counted(len(series.takes), "take"),
         None if series.is_calibrated else "Uncalibrated",
@@ -88,6 +89,7 @@ def _table(history: Sequence[Summary], pages: Mapping[int, str]) -> Markup:
     def rows() -> Iterator[Markup]:
         for take in reversed(history):
             notes = [MARKS[mark][0] if mark in MARKS else mark for mark in take.marks]
+            notes += filter(None, [take.finding])
             notes += ["not on this stick"] * (take.id not in pages)
             name = tag("a", take.title, href=pages[take.id]) if take.id in pages else take.title
             who = tag("small.narrow", take.player) if take.player else None

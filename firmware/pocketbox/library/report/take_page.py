@@ -7,6 +7,7 @@ from pocketbox.coach.score import Score
 from pocketbox.library.export.events import Event
 from pocketbox.library.records import Json
 from pocketbox.library.report import charts
+from pocketbox.library.report.finding_section import finding_section
 from pocketbox.library.report.markup import Markup, chips, drum_name, figure, page, section, signed, tag
 from pocketbox.library.report.timeline import Timeline, scale_ms, top_down
 from pocketbox.library.take import MARKS, Take
@@ -25,6 +26,7 @@ _FILES = {
 def take_page(take: Take, score: Score | None, events: Sequence[Event], stem: str, has_audio: bool) -> bytes:
     """`stem` begins the names of the take's files, which lie beside the page."""
     stored = take.result.score if take.result else {}
+    mode, finding = take.setup.training, take.finding
     files = (
         tag("a.card.file", tag("b", name), tag("span", about), href=stem + ending)
         for ending, (name, about) in _FILES.items()
@@ -34,10 +36,11 @@ def take_page(take: Take, score: Score | None, events: Sequence[Event], stem: st
         f"Take {take.id}: {take.summary().title}",
         tag("a", "← All takes", href="../../index.html"),
         _hero(take, score),
+        finding_section(mode, finding, score.window_ms) if finding and score else None,
         _playing(take, score, events, f"{stem}.wav" if has_audio else None),
         _drums(score) if score else _plain_figures("Result", stored),
         _plain_figures("Note lengths", stored.get("lengths") or {}),
-        _gaps(score.gaps) if score and score.gaps else None,
+        _gaps(score.gaps) if score and score.gaps and mode.has_limb_gaps else None,
         section("Files", "", tag("div.files", files), id="files"),
     )
 

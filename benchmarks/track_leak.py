@@ -1,0 +1,103 @@
+"""What a backing track in the microphone does to the hits of a take, on the simulated card.
+
+    python benchmarks/track_leak.py TRACK [KITS]
+
+TRACK is any song, best one with drums in it. KITS is as for click_leak.py.
+Each take is compared with the same playing and no track in the microphone.
+"""
+
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+from click_leak import (
+    BARS,
+    DRUMS,
+    EXERCISE,
+    ROUND_TRIP_FRAMES,
+    compare,
+    place,
+    playing,
+    recorded_strokes,
+    synthesised_strokes,
+)
+
+from pocketbox.box.sound import Deck, PracticeTake
+from pocketbox.box.sound.backing import Backing
+from pocketbox.drums import RATE_HZ
+from pocketbox.hardware.simulated_card import SimulatedCard, room_response
+from pocketbox.library.audio_file import open_audio
+from pocketbox.library.take import LOUD_TRACK
+from pocketbox.listen import learn_kit, study_capture, transcribe
+from pocketbox.listen.latency import excerpt
+
+BPM = 120
+# The leak's gain (at 1 the track peaks near the loudest stroke), and what else goes on.
+CASES = {
+    "no leak": (0, ""),
+    "headphones, still": (0.02, ""),
+    "headphones, moving": (0.02, "moving"),
+    "loud headphones, moving": (0.1, "moving"),
+    "speaker": (1, ""),
+    "speaker, moving": (0.5, "moving"),
+    "nobody plays, headphones moving": (0.02, "moving, silent"),
+    "nobody plays, loud headphones moving": (0.1, "moving, silent"),
+    "nobody plays, speaker": (1, "silent"),
+}
+
+
+def run_take(kit, strokes, backing, gain, trouble):
+    """Whether it was marked; the hits, those with no leak, and those if nothing were done about it."""
+    now_s, kept, alone = [0.0], [], []
+    round_trip_ms = 1000 * ROUND_TRIP_FRAMES / RATE_HZ
+    card, card_alone = (SimulatedCard(lambda: now_s[0], round_trip_ms=round_trip_ms) for _ in range(2))
+    card.leak, card.room = 1.4 * gain, room_response(0.4)
+    deck, silent_bars = Deck(card), range(1, BARS + 1)
+    take = PracticeTake(EXERCISE, BPM, BARS, kit, keep=kept.append, silent_bars=silent_bars, backing=backing)
+    first_beat_s = (deck.start(take).first_beat_frame + ROUND_TRIP_FRAMES) / RATE_HZ
+    timed = [] if "silent" in trouble else playing(strokes, BPM, first_beat_s, np.random.default_rng(1))
+    for each in (card, card_alone):
+        each.play(place(timed, take.duration_s))
+    while not take.done:
+        now_s[0] += 0.1
+        if "moving" in trouble and now_s[0] > first_beat_s:  # 6 dB either way, and 17 cm
+            sway = np.sin((now_s[0] - first_beat_s) / 2)
+            card.leak, card.round_trip_ms = 1.4 * gain * 2**sway, round_trip_ms + 0.5 * sway
+        deck.poll()
+        alone.append(card_alone.read().samples[:, 0])
+    lists = take.hits, transcribe(alone, kit), transcribe(kept, kit)
+    return LOUD_TRACK in take.marks, *(
+        [hit for hit in hits if hit.time_s > first_beat_s - 0.05] for hits in lists
+    )
+
+
+def main():
+    song = open_audio(Path(sys.argv[1])).read()
+    backing = Backing(lambda first, end: excerpt(song, first, end - first), float(np.abs(song).max()))
+    folders, kits = sorted(Path(sys.argv[2]).iterdir()) if sys.argv[2:] else [], []
+    for strokes in [recorded_strokes(folder) for folder in folders] or [synthesised_strokes()]:
+        audios = {
+            d: place([(0.5 + n, s) for n, s in enumerate(strokes[d][::2])], len(strokes[d])) for d in DRUMS
+        }
+        kits.append((learn_kit(study_capture(drum, audio) for drum, audio in audios.items()), strokes))
+    print("case | hits | added | lost | moved > 1 ms | untreated: added, lost | takes marked")
+    for name, case in CASES.items():
+        counts = Counter()
+        for kit, strokes in kits:
+            is_marked, hits, wanted, untreated = run_take(kit, strokes, backing, *case)
+            (added, lost, moves_ms), (raw_added, raw_lost, _) = (
+                compare(hits, wanted),
+                compare(untreated, wanted),
+            )
+            counts.update(hits=len(wanted), added=added, lost=lost, moved=sum(ms > 1 for ms in moves_ms))
+            counts.update(raw_added=raw_added, raw_lost=raw_lost, marked=is_marked)
+        print(
+            name,
+            "{hits} | {added} | {lost} | {moved} | {raw_added}, {raw_lost} | {marked}".format_map(counts),
+            sep=" | ",
+        )
+
+
+if __name__ == "__main__":
+    main()
