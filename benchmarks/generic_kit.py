@@ -21,6 +21,7 @@ from generic_mixes import add, sample_font
 from stage_songs import layers
 from stage_tempo import played_at
 
+from pocketbox.coach.stage import summarise_stage
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.generic import GenericListener
 from pocketbox.listen.generic.listener import LEAD_FRAMES
@@ -30,7 +31,7 @@ from pocketbox.listen.generic.traits import describe
 from pocketbox.listen.generic.window import propose
 from pocketbox.listen.spectrum import FRAME_S
 
-PARTS = ("accuracy", "methods", "absent", "cost")
+PARTS = ("accuracy", "gaps", "methods", "absent", "cost")
 
 
 def hear(audio: np.ndarray) -> list[Hit]:
@@ -66,6 +67,22 @@ def tally(takes: list, method: Callable[[np.ndarray], list[Hit]]) -> dict[str, d
 def accuracy(takes: list) -> None:
     for suite, figures in tally(takes, hear).items():
         print(f"{suite:12}", *(f"{n} {value}" for n, value in figures.items() if n != "dropped_caught"))
+
+
+def gaps(takes: list) -> None:
+    """The stage check's gaps between limbs, against the same sums on the true hits."""
+    errors_ms, due = defaultdict(list), Counter()
+    for take in (take for take in takes if take.suite == "practice"):
+        heard = {
+            (g.drum, g.other): g.median_ms for g in summarise_stage([], hear(played_at(take.audio, 1))).gaps
+        }
+        for gap in summarise_stage([], [Hit(*hit, 0) for hit in take.hits]).gaps:
+            due[pair := (gap.drum, gap.other)] += 1
+            errors_ms[pair] += [abs(heard[pair] - gap.median_ms)] if pair in heard else []
+    for pair, errors in errors_ms.items():
+        print(
+            *pair, f"given {len(errors)} of {due[pair]}, error ms", np.percentile(errors, (50, 95)).round(1)
+        )
 
 
 def methods(takes: list) -> None:
@@ -148,7 +165,7 @@ def main() -> None:
         if part == "absent":
             absent(args.shared, args.share)
         else:
-            {"accuracy": accuracy, "methods": methods, "cost": cost}[part](takes)
+            {"accuracy": accuracy, "gaps": gaps, "methods": methods, "cost": cost}[part](takes)
 
 
 if __name__ == "__main__":

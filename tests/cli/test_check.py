@@ -1,21 +1,21 @@
-import argparse
 import json
 
 import numpy as np
 import pytest
 import soundfile
 
-from pocketbox.cli import check
+from pocketbox.cli.main import main
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.errors import InputError
 from support.grooves import ROCK, groove, sound_of
+
+LEAN_S = {"kick": -0.012, "snare": 0.008, "hihat": 0}
 
 
 @pytest.fixture(scope="module")
 def song(tmp_path_factory):
-    """It speeds up from 120 to 126, with the kick 12 ms ahead."""
+    """It speeds up from 120 to 126, with the kick 12 ms ahead and the snare 8 ms behind."""
     hits = [
-        Hit(hit.drum, hit.time_s - 0.012 * (hit.drum == "kick"), hit.level_db)
+        Hit(hit.drum, hit.time_s + LEAN_S[hit.drum], hit.level_db)
         for hit in groove(ROCK, 120, 20, last_bpm=126, scatter_s=0.002)
     ]
     path = tmp_path_factory.mktemp("check") / "song.flac"
@@ -24,10 +24,7 @@ def song(tmp_path_factory):
 
 
 def run(capsys, *words):
-    parser = argparse.ArgumentParser()
-    check.add_commands(parser.add_subparsers())
-    args = parser.parse_args(["check", *map(str, words)])
-    args.run(args)
+    assert main(["check", *map(str, words)]) == 0
     return capsys.readouterr().out
 
 
@@ -37,7 +34,7 @@ def test_json(song, capsys):
     assert tempos == pytest.approx(120 + 0.3 * (times_s - 0.5), rel=0.005)
     assert (answer["bpm"], answer["pace"]) == (pytest.approx(123, abs=1), "rushing")
     gaps_ms = {(gap["drum"], gap["other"]): gap["median_ms"] for gap in answer["gaps"]}
-    assert gaps_ms == pytest.approx({("kick", "hihat"): -12, ("snare", "hihat"): 0}, abs=2)
+    assert gaps_ms == pytest.approx({("kick", "hihat"): -12, ("snare", "hihat"): 8}, abs=2)
 
 
 def test_the_chart_climbs_and_fits_the_terminal(song, capsys, monkeypatch):
@@ -57,5 +54,5 @@ def test_no_playing_gives_no_number(tmp_path, capsys):
 
 @pytest.mark.parametrize("bpm", ["0", "400", "nan"])
 def test_a_target_out_of_range_is_refused(song, capsys, bpm):
-    with pytest.raises(InputError, match="54 to 222 bpm"):
-        run(capsys, song, "--bpm", bpm)
+    assert main(["check", str(song), "--bpm", bpm]) == 2
+    assert "54 to 222 bpm" in capsys.readouterr().err

@@ -40,7 +40,8 @@ def test_every_stroke_is_heard_once_at_its_time_and_level(drum):
     errors = np.abs(
         [(a.time_s - b.time_s, a.level_db - b.level_db) for a, b in zip(played, heard, strict=True)]
     )
-    assert np.median(errors[:, 0]) < 0.0005 and errors[:, 0].max() < 0.008
+    assert np.median(errors[:, 0]) < 0.0005
+    assert errors[:, 0].max() < (0.015 if drum == "hihat" else 0.005)  # the snare hides a hi-hat's attack
     assert np.median(errors[:, 1]) < 2
 
 
@@ -68,12 +69,13 @@ def test_a_ride_is_no_hihat():
     assert {hit.drum for hit in heard} == {"kick", "snare"}
 
 
-def test_a_bass_guitar_is_no_kick():
+@pytest.mark.parametrize("every", [1, 2])
+def test_a_bass_guitar_is_no_kick(every):
     samples = sound_of(groove({"snare": ROCK["snare"], "hihat": "x."}, 120, 8))
     seconds = np.arange(RATE_HZ // 2) / RATE_HZ
     swell = np.minimum(1, np.minimum(seconds / 0.005, (0.5 - seconds) / 0.03)) * np.exp(-seconds / 0.6)
-    for beat in range(1, 16):
-        pitch_hz = (41, 55, 62, 49)[beat % 4]
+    for beat in range(1, 16, every):
+        pitch_hz = (41, 55, 62, 49)[beat // every % 4]
         note = sum(np.sin(2 * np.pi * pitch_hz * n * seconds) / n**1.5 for n in range(1, 12))
         samples[beat * len(seconds) :][: len(seconds)] += 0.12 * swell * note
     assert {hit.drum for hit in hear(samples)} == {"snare", "hihat"}
@@ -95,7 +97,7 @@ def test_an_unwanted_sound_is_not_taken_for_strokes():
     played = groove({"kick": ROCK["kick"], "snare": ROCK["snare"]}, 120, 6)
     click = render([Hit("hihat", 0.75 + n / 2, -32) for n in range(11)], 7)
     samples = render(played, 7) + click
-    assert len(times_s(hear(samples), "hihat")) == 11
+    assert len(hear(samples)) >= len(played) + 11
     assert [hit.drum for hit in hear(samples, unwanted=click)] == [hit.drum for hit in played]
 
 

@@ -1,13 +1,13 @@
 """A stage check for the terminal: the tempo, its curve, and the gaps between the limbs."""
 
-import math
 import shutil
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from statistics import fmean
 
-from pocketbox.coach.stage import StageSummary
+from pocketbox.coach.stage import Curve, StageSummary
 from pocketbox.drums import LABELS
 
 _MIN_WIDTH, _MAX_WIDTH = 32, 80
@@ -15,6 +15,7 @@ _MOST_ROWS = 11
 _LEAST_ROWS = 5
 _ROW_STEPS_BPM = (0.5, 1, 2, 5, 10, 20, 50)
 _LABEL_WIDTH = 7
+_JOINED_S = 2.5
 
 
 def render_check(summary: StageSummary, duration_s: float) -> str:
@@ -43,15 +44,21 @@ def _verdict(summary: StageSummary) -> Iterator[str]:
         )
 
 
+def _column_tempos(curve: Curve, column_s: float) -> dict[int, float]:
+    """The mean in each column. Points that are near each other are joined."""
+    by_column = defaultdict(list)
+    for (time_s, bpm), (next_s, _) in pairwise((*curve, curve[-1])):
+        until_s = next_s if next_s - time_s < _JOINED_S else time_s
+        for column in range(int(time_s / column_s), int(until_s / column_s) + 1):
+            by_column[column].append(bpm)
+    return {column: fmean(tempos) for column, tempos in by_column.items()}
+
+
 def _chart(summary: StageSummary, duration_s: float, columns: int) -> list[str]:
     """A column is blank where the tempo was not sure. A dashed row is the target."""
     if not summary.curve:
         return []
-    columns = min(columns, math.ceil(duration_s / 0.6))  # a column is then wider than the points are apart
-    by_column = defaultdict(list)
-    for time_s, bpm in summary.curve:
-        by_column[min(columns - 1, int(time_s / duration_s * columns))].append(bpm)
-    tempos = {column: fmean(values) for column, values in by_column.items()}
+    tempos = _column_tempos(summary.curve, duration_s / columns)
     shown = [*tempos.values(), *([summary.target_bpm] if summary.target_bpm else [])]
     step = next(step for step in _ROW_STEPS_BPM if max(shown) - min(shown) <= step * (_MOST_ROWS - 2))
     low, high = round(min(shown) / step), round(max(shown) / step)

@@ -25,6 +25,9 @@ _NEIGHBOURS = 5
 _SAME_TEMPO = 0.05
 _TOGETHER_S = 0.04
 _LEAST_PAIRS = 6
+_MASKING = ("snare", "hihat")
+_SAME_MS = 1.0
+_HIDDEN_SHARE = 0.25
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,10 +126,16 @@ def _limb_gaps(hits: Sequence[Hit]) -> tuple[LimbGap, ...]:
             index = bisect_left(others_s, time_s - _TOGETHER_S)
             if index < len(others_s) and others_s[index] <= time_s + _TOGETHER_S:
                 apart_ms.append(1000 * (time_s - others_s[index]))
-        if len(apart_ms) >= _LEAST_PAIRS:
+        if len(apart_ms) >= _LEAST_PAIRS and not ((drum, other) == _MASKING and _hidden(apart_ms)):
             middle_ms, spread_ms = median(apart_ms), pstdev(apart_ms)
             gaps.append(LimbGap(drum, other, round(middle_ms, 1), round(spread_ms, 1), len(apart_ms)))
     return tuple(gaps)
+
+
+def _hidden(apart_ms: list[float]) -> bool:
+    """A hi-hat just behind the snare is often heard at the snare's own time, which is no measurement."""
+    same = sum(abs(each_ms) < _SAME_MS for each_ms in apart_ms)
+    return abs(median(apart_ms)) < 2 * _SAME_MS and same > _HIDDEN_SHARE * len(apart_ms)
 
 
 def _rounded(value: float | None) -> float | None:

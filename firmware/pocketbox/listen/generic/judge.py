@@ -4,11 +4,13 @@ from functools import cache
 from importlib.resources import files
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pocketbox.listen.generic.seeds import DRUMS
 from pocketbox.listen.native import Floats, packed
 
 WEIGHT_UNIT = 1e-3
+_SURE_LOG_ODDS = 1.0
 
 
 @cache
@@ -23,3 +25,9 @@ def log_odds(traits: Floats, drum: int) -> Floats:
     """Above 0, the drum was more likely played than not."""
     units = weights()[drum]
     return packed(np.maximum(traits @ units[:, 2:].T + units[:, 1], 0) @ units[:, 0])
+
+
+def were_played(traits: Floats, drum: int) -> NDArray[np.bool_]:
+    """A drum with no sure stroke is absent, and its doubtful ones are something else."""
+    odds = log_odds(traits, drum)
+    return np.asarray((odds > 0) & (odds.max() > _SURE_LOG_ODDS))

@@ -25,7 +25,7 @@ _EARLIEST_LOUD = 1050
 _LATEST_LOUD = 2200
 _QUIET_SAMPLES = 400
 _LOUD_SHARE = 0.4
-_RISE_SAMPLES = (400, 144, 144)  # for each drum, the longest from its onset until it is loud
+_RISE_SAMPLES = (400, 144, 96)  # for each drum, the longest from its onset until it is loud
 _OVER_BACKGROUND = 1.25
 
 _AGREEMENT_SAMPLES = 24

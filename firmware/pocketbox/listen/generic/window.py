@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.generic.factors import Factors, Proposals, factorise
-from pocketbox.listen.generic.judge import log_odds
+from pocketbox.listen.generic.judge import were_played
 from pocketbox.listen.generic.seeds import DRUMS, HIHAT, KICK, SNARE
 from pocketbox.listen.generic.timing import onset_samples
 from pocketbox.listen.generic.traits import AFTER_FRAMES, BEFORE_FRAMES, RANGES, describe
 from pocketbox.listen.native import Floats, packed
 
+_HELD_SHARE = 0.45
 _TOGETHER_FRAMES = 5
 _SILENT_POWER = 1e-14
 _MEAN_SQUARE_PER_POWER = 4 / 3  # of a Hann window's bins
@@ -39,14 +40,25 @@ def _coincide(strokes: Proposals, others: Proposals) -> NDArray[np.bool_]:
     return np.asarray((np.abs(strokes.places[:, None] - others.places) < _TOGETHER_FRAMES).any(axis=1))
 
 
+def _are_held_notes(power: Floats, strokes: Proposals) -> bool:
+    """A kick dies away at once. If nearly all of these rise and then stay, they are a bass."""
+    spans = strokes.frames[:, None, None] + np.arange(-12, AFTER_FRAMES).reshape(-1, 6)
+    low = (power @ RANGES[:, :2].sum(axis=1))[spans].mean(axis=2)
+    peaks = low[:, 2:4].max(axis=1)
+    held = (low[:, 0] < peaks / 4) & (low[:, 4:].min(axis=1) > _HELD_SHARE * peaks)
+    return bool(held.sum() > 0.7 * len(held))
+
+
 def _played(samples: Floats, power: Floats, factors: Factors, drum: int) -> tuple[Proposals, Floats]:
     """The proposals that stand, and their levels."""
     proposals = factors.proposals[drum]
     if not len(proposals.places):
         return proposals, proposals.heights
     description = describe(samples, power, factors, drum)
-    played = log_odds(description.traits, drum) > 0
+    played = were_played(description.traits, drum)
     strokes = Proposals(proposals.places[played], proposals.heights[played])
+    if drum == KICK and _are_held_notes(power, strokes):
+        return Proposals(strokes.places[:0], strokes.heights[:0]), strokes.heights[:0]
     return strokes, _levels_db(factors, strokes, description.fresh[played], drum)
 
 
