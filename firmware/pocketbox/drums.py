@@ -1,10 +1,11 @@
-"""The words that every layer shares: the drums, a hit, and the sample rate."""
+"""The words that every layer shares: the instruments, a hit, and the sample rate."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 RATE_HZ = 48_000
 
-LABELS = {
+DRUM_LABELS = {
     "kick": "kick",
     "snare": "snare",
     "hihat": "hi-hat",
@@ -15,13 +16,20 @@ LABELS = {
     "ride": "ride",
     "crash": "crash",
 }
-DRUMS = tuple(LABELS)
+DRUMS = tuple(DRUM_LABELS)
 CYMBALS = ("hihat", "hihat_open", "ride", "crash")
 BASS = "bass"
 """What stands for the drum in a hit of the electric bass."""
+LABELS = DRUM_LABELS | {BASS: "bass"}
+DRUM_KIT = "drums"
+INSTRUMENTS = (DRUM_KIT, BASS)
 GENERIC = "generic"
 BUILT_IN_KITS = {GENERIC: ("kick", "snare", "hihat"), BASS: (BASS,)}
 """The kits that need no capture, and what each can hear."""
+
+
+def instrument_of(drums: Collection[str]) -> str:
+    return BASS if BASS in drums else DRUM_KIT
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ import pytest
 
 from pocketbox.cli.score_view import render_score
 from pocketbox.coach.score import score_take
-from pocketbox.drums import DRUMS, Hit
+from pocketbox.drums import BASS, DRUMS, Hit
 from pocketbox.library.exercises import list_exercises, load_exercise
 from support.players import play
 
@@ -21,7 +21,7 @@ def view(monkeypatch):
             patch.setattr(sys, "stdout", stdout)
             patch.setenv("COLUMNS", str(columns))
             patch.setenv("TERM", "xterm")
-            return render_score(score_take(hits, exercise, kit_drums=DRUMS, start_s=start_s))
+            return render_score(score_take(hits, exercise, kit_drums=(*DRUMS, BASS), start_s=start_s))
 
     return render
 

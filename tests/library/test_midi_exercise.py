@@ -121,7 +121,7 @@ def test_alternating_meters_are_not_a_pickup():
 
 REFUSED = {
     "not a MIDI file": b"hello",
-    "no drum notes": midi(bass()),
+    "no drum notes": midi(track(on(0, 72, channel=0))),
     "cut short": PLAIN[:-9],
     "no time division": midi(track(*GROOVE), division=0),
     "2,000 bars": midi(track(on(0x0FFFFFFF, 36))),

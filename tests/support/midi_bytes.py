@@ -42,3 +42,12 @@ def tempo(tick, bpm):
 
 def meter(tick, count, unit):
     return meta(tick, 0x58, bytes([count, unit.bit_length() - 1, 24, 8]))
+
+
+def held(tick, ticks, note, channel=0):
+    return on(tick, note, channel=channel), (tick + ticks, bytes([0x80 | channel, note, 64]))
+
+
+def program(number, channel=0):
+    """Counted from 0, as in the file."""
+    return 0, bytes([0xC0 | channel, number])

@@ -17,5 +17,6 @@ def play(exercise, *, start_s=1.0, repeats=4, lean_ms=None, scatter_ms=0, drift_
             offset_ms += drift_ms * due_s / (repeats * length_s)
             level_db = -10 - 28 * (1 - note.velocity / 127) + rng.gauss(0, 1)
             if rng.random() >= drop:
-                hits.append(Hit(note.drum, start_s + due_s + offset_ms / 1000, level_db))
+                held_s = note.length_beats and note.length_beats * 60 / exercise.bpm
+                hits.append(Hit(note.drum, start_s + due_s + offset_ms / 1000, level_db, held_s))
     return sorted(hits, key=lambda hit: hit.time_s)

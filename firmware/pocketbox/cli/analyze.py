@@ -18,6 +18,7 @@ from pocketbox.cli.wiring import (
     open_store,
 )
 from pocketbox.coach.score import LEVELS, Score, score_take
+from pocketbox.drums import instrument_of
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
@@ -91,6 +92,7 @@ def _analyze(args: argparse.Namespace) -> None:
     from pocketbox.library.home import data_folder
     from pocketbox.library.records import clean_name
     from pocketbox.library.take import Setup
+    from pocketbox.library.teacher_marks import TeacherMarks
     from pocketbox.listen.ears import make_ear
 
     if args.from_score and args.start is None:
@@ -99,7 +101,7 @@ def _analyze(args: argparse.Namespace) -> None:
     player = None if args.player is None else clean_name(args.player, "player")
     store = open_store()
     kit = store.kits.get(args.kit)
-    exercise = load_exercise(args.exercise, data_folder() / "exercises")
+    exercise = load_exercise(args.exercise, data_folder() / "exercises", instrument_of(kit.drums))
     if args.bars:
         exercise = exercise.pick_bars(*args.bars)
     learned = learn_stored_kit(store, kit)
@@ -128,11 +130,15 @@ def _analyze(args: argparse.Namespace) -> None:
         warnings.append(nearly_full)
     if unheard := sum(note.due_s > audio.duration_s for note in score.notes):
         warnings.append(f"{audio.path}: ends with {unheard} of the notes still due; they count as missed")
+    opinions = TeacherMarks(store.home, store.report).standards().opinions(take)
     if args.json:
         facts = {"id": take.id, "kit": kit.name, "player": take.setup.player, "marks": take.marks}
-        print_json({**facts, **score.to_json(), "warnings": warnings})
+        teachers = {"teacher_marks": list(map(vars, opinions))} if opinions else {}
+        print_json({**facts, **score.to_json(), **teachers, "warnings": warnings})
     else:
         print(render_score(score).rstrip("\n"))
+        if opinions:
+            print("", *(printable(opinion.words) for opinion in opinions), sep="\n")
         marks = f" ({', '.join(take.marks)})" if take.marks else ""
         print(f"\nHeard with kit '{printable(kit.name)}'. Stored as take {take.id}{marks}.")
     for warning in warnings:

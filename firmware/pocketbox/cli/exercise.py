@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 
 from pocketbox.cli.output import Commands, Progress, print_json, print_table, printable, warn
 from pocketbox.cli.wiring import open_store
-from pocketbox.drums import LABELS
+from pocketbox.drums import BASS, BUILT_IN_KITS, DRUM_KIT, LABELS
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
-    from pocketbox.coach.exercise import Exercise, Meter, Note
+    from pocketbox.coach.exercise import Exercise, Meter
 
 _DIVISIONS = (1, 2, 3, 4, 6, 8, 12)
 _NEAREST_DIVISION = 4
@@ -49,15 +49,26 @@ def add_commands(commands: Commands) -> None:
     removing.add_argument("name", metavar="NAME", help="its file's name, with or without the suffix")
     removing.set_defaults(run=_remove)
 
+    for parser, about in ((show, "read the bass line of a MIDI file"), (listing, "list only bass lines")):
+        parser.add_argument("--kit", metavar="NAME", help=f"`bass` to {about}; any other kit for the drums")
     for parser in (show, listing, adding):
         parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _instrument(args: argparse.Namespace) -> str | None:
+    if args.kit is None:
+        return None
+    name = args.kit.strip().casefold()
+    if name not in (DRUM_KIT, *BUILT_IN_KITS):
+        open_store().kits.get(args.kit)  # a slip such as "bas" must not give the drums
+    return BASS if name == BASS else DRUM_KIT
 
 
 def _show(args: argparse.Namespace) -> None:
     from pocketbox.library.exercises import load_exercise
     from pocketbox.library.home import data_folder
 
-    exercise = load_exercise(args.exercise, data_folder() / "exercises")
+    exercise = load_exercise(args.exercise, data_folder() / "exercises", _instrument(args))
     if args.bars:
         exercise = exercise.pick_bars(*args.bars)
     if args.json:
@@ -70,10 +81,10 @@ def _list(args: argparse.Namespace) -> None:
     from pocketbox.library.exercises import list_exercises
     from pocketbox.library.home import data_folder
 
-    entries = list_exercises(data_folder() / "exercises")
+    entries = list_exercises(data_folder() / "exercises", instrument=_instrument(args))
     rows = [
         {"key": entry.key, "name": e.name, "built_in": entry.built_in, "difficulty": e.difficulty}
-        | {"bpm": e.bpm, "meter": str(e.meter), "bars": e.bars}
+        | {"bpm": e.bpm, "meter": str(e.meter), "bars": e.bars, "instrument": e.instrument}
         for entry in entries
         if (e := entry.exercise)
     ]
@@ -84,6 +95,7 @@ def _list(args: argparse.Namespace) -> None:
     cells = [
         [
             str(row["key"]),
+            str(row["instrument"]),
             str(row["difficulty"] or "-"),
             f"{row['bpm']:.5g}",
             str(row["meter"]),
@@ -91,7 +103,7 @@ def _list(args: argparse.Namespace) -> None:
         ]
         for row in rows
     ]
-    print_table(("exercise", "difficulty", "bpm", "meter", "bars"), cells, "<<>>>")
+    print_table(("exercise", "for", "difficulty", "bpm", "meter", "bars"), cells, "<<<>>>")
     for error in errors:
         warn(error)
 
@@ -137,11 +149,12 @@ def _describe(exercise: "Exercise", width: int) -> Iterator[str]:
     bars = f"{exercise.bars} bar{'s' * (exercise.bars > 1)}"
     yield f"{printable(exercise.name)}: {bars} of {exercise.meter} at {exercise.bpm:.5g} bpm"
     yield from textwrap.wrap(exercise.about, width)
-    notes = defaultdict(list)
+    edges = defaultdict(list)
     for note in exercise.notes:
-        notes[exercise.bar_of(note.beat)].append(note)
+        for beat in (note.beat, note.beat + (note.length_beats or 0)):
+            edges[exercise.bar_of(beat)].append(beat)
     divisions = [
-        _division(notes[bar], exercise.bar_lines[bar - 1], exercise.meter_of(bar))
+        _division(edges[bar], exercise.bar_lines[bar - 1], exercise.meter_of(bar))
         for bar in range(1, exercise.bars + 1)
     ]
     rounded = None in divisions
@@ -166,15 +179,15 @@ def _describe(exercise: "Exercise", width: int) -> Iterator[str]:
         for drum, label in labels.items():
             yield f"{label:{indent}}| {' | '.join(drawn[bar][drum] for bar in system)} |"
     yield ""
-    yield "x stroke   > accent   g ghost note   . rest"
+    yield f"{'x note   = held' if exercise.is_bass else 'x stroke'}   > accent   g ghost note   . rest"
     if rounded:
         yield "Notes are drawn at the nearest step. Scoring uses their exact times."
     yield from textwrap.wrap(_changes(exercise), width)
 
 
-def _division(notes: list["Note"], bar_line: float, meter: "Meter") -> int | None:
-    """The fewest steps to each count of the bar that put every note on a step."""
-    counts = [(note.beat - bar_line) * meter.unit / 4 for note in notes]
+def _division(beats: list[float], bar_line: float, meter: "Meter") -> int | None:
+    """The fewest steps to each count of the bar that put every start and end on a step."""
+    counts = [(beat - bar_line) * meter.unit / 4 for beat in beats]
     return next((d for d in _DIVISIONS if all(abs(c * d - round(c * d)) < 0.02 for c in counts)), None)
 
 
@@ -184,9 +197,18 @@ def _draw_bars(exercise: "Exercise", divisions: list[int]) -> list[dict[str, str
     meters = [exercise.meter_of(bar + 1) for bar in range(exercise.bars)]
     drums = {note.drum for note in exercise.notes}
     bars = [{drum: ["."] * (m.count * d) for drum in drums} for m, d in zip(meters, divisions, strict=True)]
+
+    def place(beat: float) -> tuple[int, int]:
+        bar = exercise.bar_of(beat) - 1
+        return bar, round((beat - exercise.bar_lines[bar]) * meters[bar].unit / 4 * divisions[bar])
+
+    for note in exercise.notes:
+        begin, end = place(note.beat), place(note.beat + (note.length_beats or 0))
+        for bar in range(begin[0], end[0] + 1):
+            row = bars[bar][note.drum]
+            row[:] = ["=" if begin < (bar, step) < end else mark for step, mark in enumerate(row)]
     for note in sorted(exercise.notes, key=lambda note: note.velocity):
-        bar = exercise.bar_of(note.beat) - 1
-        step = round((note.beat - exercise.bar_lines[bar]) * meters[bar].unit / 4 * divisions[bar])
+        bar, step = place(note.beat)
         if step == meters[bar].count * divisions[bar]:
             bar, step = (bar + 1, 0) if bar + 1 < exercise.bars else (bar, step - 1)
         bars[bar][note.drum][step] = "gx>"[emphasis(note.velocity)]

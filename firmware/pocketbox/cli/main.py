@@ -19,6 +19,7 @@ from pocketbox.cli import (
     evaluate,
     exercise,
     kit,
+    mark,
     run,
     separate,
     sim,
@@ -46,7 +47,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.set_defaults(run=lambda _args: parser.print_help())
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     listening = (transcribe, analyze, check, separate, evaluate)
-    for module in (demo, run, sim, kit, exercise, *listening, takes, stick, storage):
+    for module in (demo, run, sim, kit, exercise, *listening, takes, mark, stick, storage):
         module.add_commands(commands)
     return parser
 

@@ -7,14 +7,16 @@ from itertools import pairwise
 
 from pocketbox.coach.schedule import TOGETHER_S
 from pocketbox.coach.score import Score
-from pocketbox.drums import LABELS
+from pocketbox.drums import BASS, LABELS
 
-KIT_ORDER = ("crash", "ride", "hihat_open", "hihat", "tom_high", "snare", "tom_mid", "tom_low", "kick")
+KIT_ORDER = ("crash", "ride", "hihat_open", "hihat", "tom_high", "snare", "tom_mid", "tom_low", "kick", BASS)
 """Top to bottom, as on a drum stave."""
 
 _MARKS = {"early": "<", "in time": "o", "late": ">", "missed": "x", "extra": "+"}
 # Cyan against yellow stays apart for colour-blind eyes, and no meaning rests on colour alone.
 _ANSI = {"early": 36, "in time": 32, "late": 33, "missed": 31, "extra": 35, "strong": 1, "faint": 2}
+_LENGTH = "length"
+_LENGTH_MARKS = {"short": ("-", "early"), "right": ("=", "in time"), "long": ("~", "late")}
 _MAX_SYSTEMS = 4
 
 
@@ -35,8 +37,10 @@ def _side(offset_ms: float | None, window_ms: float) -> str:
 
 
 def _labels(score: Score) -> tuple[dict[str, str], int]:
-    width = max(len(LABELS[drum]) for drum in score.drums) + 2
-    return {drum: LABELS[drum].ljust(width) for drum in KIT_ORDER if drum in score.drums}, width
+    labels = {drum: LABELS[drum] for drum in KIT_ORDER if drum in score.drums}
+    labels = {BASS: "start", _LENGTH: "length"} if score.lengths else labels
+    width = max(map(len, labels.values())) + 2
+    return {lane: label.ljust(width) for lane, label in labels.items()}, width
 
 
 def landing_lanes(score: Score, look: Look) -> list[str]:
@@ -87,7 +91,7 @@ def take_lanes(score: Score, look: Look) -> list[str]:
     if len(systems) > _MAX_SYSTEMS or any(len(columns) >= room for s in systems for _, columns in s):
         step_s = max(max(_times_s(score)) - score.start_s, TOGETHER_S) / (room - 2)
         systems, ends = [[(1, range(room - 1))]], {room + 1 - len(str(score.bars)): str(score.bars)}
-    marks = _marks(score, step_s, look)
+    marks = _marks(score, step_s, look) | _length_marks(score, step_s, look)
     lines = []
     for system in systems:
         ticks = {columns.start - system[0][1].start + i: str(bar) for i, (bar, columns) in enumerate(system)}
@@ -96,9 +100,11 @@ def take_lanes(score: Score, look: Look) -> list[str]:
             bars = ("".join(marks.get((drum, at), " ") for at in columns) for _, columns in system)
             lines.append(f"{label}|{'|'.join(bars)}|")
     key = [f"{look.paint(mark, meaning)} {meaning}" for meaning, mark in _MARKS.items()]
+    length_key = [f"{look.paint(*mark)} {verdict}" for verdict, mark in _LENGTH_MARKS.items()]
+    more = [length_key] if score.lengths else []
     if room >= 48:
-        return [*lines, " " * indent + "   ".join(key)]
-    return [*lines, "  ".join(key[:3]), "  ".join(key[3:])]
+        return [*lines, *(" " * indent + "   ".join(each) for each in (key, *more))]
+    return [*lines, *map("  ".join, (key[:3], key[3:], *more))]
 
 
 def _times_s(score: Score) -> list[float]:
@@ -136,6 +142,17 @@ def _marks(score: Score, step_s: float, look: Look) -> dict[tuple[str, int], str
         else:
             meanings[place] = max(("early", "late", "missed"), key=lambda side: sides[side])
     return {place: look.paint(_MARKS[meaning], meaning) for place, meaning in meanings.items()}
+
+
+def _length_marks(score: Score, step_s: float, look: Look) -> dict[tuple[str, int], str]:
+    verdicts: dict[int, Counter[str]] = defaultdict(Counter)
+    for note, held in zip(score.notes, score.lengths.notes if score.lengths else (), strict=False):
+        if held:
+            verdicts[_column(score, note.due_s, step_s)][held.verdict] += 1
+    return {
+        (_LENGTH, column): look.paint(*_LENGTH_MARKS[counts.most_common(1)[0][0]])
+        for column, counts in verdicts.items()
+    }
 
 
 def _ruler(ticks: dict[int, str]) -> str:

@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from pocketbox.cli.output import printable
 from pocketbox.cli.score_lanes import KIT_ORDER, Look, landing_lanes, take_lanes
 from pocketbox.coach.figures import DrumFigures
+from pocketbox.coach.lengths import TOLERANCES, LengthFigures
 from pocketbox.coach.score import Score
 from pocketbox.drums import LABELS
 
 _MIN_WIDTH, _MAX_WIDTH = 32, 80
 _HEADINGS = ("lean", "spread", "error", "in time", "missed", "extra", "evenness", "accents")
+_LENGTH_HEADINGS = ("mean", "spread", "error", "right", "short", "long", "rests kept")
 
 
 def render_score(score: Score) -> str:
@@ -27,6 +29,7 @@ def render_score(score: Score) -> str:
     sections = (
         _verdict(score, look),
         _table(score, look),
+        _lengths(score.lengths, look) if score.lengths else [],
         landing_lanes(score, look),
         take_lanes(score, look),
         [line for remark in _remarks(score) for line in textwrap.wrap(remark, look.width)],
@@ -38,20 +41,44 @@ def render_score(score: Score) -> str:
 def _verdict(score: Score, look: Look) -> list[str]:
     title = f"{printable(score.exercise_name)}: {_count(score.bars, 'bar')} at {round(score.bpm, 2):g} bpm"
     result = f"{score.accuracy:.1f} %  {score.grade}  ({score.level}: within {score.window_ms} ms)"
+    results, advice = [result], [score.advice]
+    if lengths := score.lengths:
+        least_ms, share = TOLERANCES[score.level]
+        within = f"within {least_ms} ms or {100 * share:.0f} % of the note"
+        results = [f"Timing  {result}", f"Length  {lengths.accuracy:.1f} %  {lengths.grade}  ({within})"]
+        advice += [lengths.fault] if lengths.fault and lengths.fault != score.advice else []
     return [
         *textwrap.wrap(title, look.width),
-        *(look.paint(line, "strong") for line in textwrap.wrap(result, look.width)),
-        *textwrap.wrap(f"{score.advice}.", look.width),
+        *(look.paint(line, "strong") for each in results for line in textwrap.wrap(each, look.width)),
+        *textwrap.wrap(" ".join(f"{each}." for each in advice), look.width),
     ]
 
 
 def _table(score: Score, look: Look) -> list[str]:
-    """Columns that do not fit the width go on in a second table."""
     drums = [drum for drum in KIT_ORDER if drum in score.drums]
-    labels = ["", *(LABELS[drum] for drum in drums)]
+    rows = {"timing" if score.lengths else LABELS[drum]: _cells(score.drums[drum]) for drum in drums}
+    return _columns(_HEADINGS, rows, look)
+
+
+def _lengths(lengths: LengthFigures, look: Look) -> list[str]:
+    cells = (
+        _figure(lengths.mean_ms, "ms", "+"),
+        _figure(lengths.sd_ms, "ms"),
+        _figure(lengths.mean_abs_ms, "ms"),
+        f"{lengths.count('right')}/{len(lengths.played)}",
+        str(lengths.count("short")),
+        str(lengths.count("long")),
+        f"{lengths.rests_kept}/{lengths.rests}" if lengths.rests else "-",
+    )
+    return _columns(_LENGTH_HEADINGS, {"length": cells}, look)
+
+
+def _columns(headings: tuple[str, ...], cells: dict[str, tuple[str, ...]], look: Look) -> list[str]:
+    """Columns that do not fit the width go on in a second table."""
+    labels = ["", *cells]
     label_width = max(map(len, labels))
     tables: list[list[str]] = []
-    for column in zip(_HEADINGS, *(_cells(score.drums[drum]) for drum in drums), strict=True):
+    for column in zip(headings, *cells.values(), strict=True):
         if column[0] == "accents" and set(column[1:]) == {"-"}:
             continue
         width = max(map(len, column)) + 2
@@ -61,19 +88,20 @@ def _table(score: Score, look: Look) -> list[str]:
     return [line for heading, *rows in tables for line in ("", look.paint(heading, "faint"), *rows)][1:]
 
 
-def _cells(drum: DrumFigures) -> tuple[str, ...]:
-    def figure(value: float | None, unit: str, sign: str = "") -> str:
-        return "-" if value is None else f"{value:{sign}z.1f} {unit}"
+def _figure(value: float | None, unit: str, sign: str = "") -> str:
+    return "-" if value is None else f"{value:{sign}z.1f} {unit}"
 
+
+def _cells(drum: DrumFigures) -> tuple[str, ...]:
     return (
-        figure(drum.mean_ms, "ms", "+"),
-        figure(drum.sd_ms, "ms"),
-        figure(drum.mean_abs_ms, "ms"),
+        _figure(drum.mean_ms, "ms", "+"),
+        _figure(drum.sd_ms, "ms"),
+        _figure(drum.mean_abs_ms, "ms"),
         f"{drum.in_window}/{drum.due}",
         str(drum.missed),
         str(drum.extra),
-        figure(drum.level_sd_db, "dB"),
-        figure(drum.accent.value if drum.accent else None, "dB", "+"),
+        _figure(drum.level_sd_db, "dB"),
+        _figure(drum.accent.value if drum.accent else None, "dB", "+"),
     )
 
 
@@ -94,9 +122,10 @@ def _remarks(score: Score) -> Iterator[str]:
     if score.hits_outside:
         yield f"Not counted: {_count(score.hits_outside, 'hit')} before the first beat or after the last bar."
     if score.start_found and any(note.offset_ms is not None for note in score.notes):
+        compared = "notes" if score.lengths else "drums"
         yield (
             f"The first beat ({score.start_s:.3f} s) was found from the playing, so early and late compare "
-            "the drums with each other, not with the click. Give --start to score against the click."
+            f"the {compared} with each other, not with the click. Give --start to score against the click."
         )
 
 

@@ -39,7 +39,7 @@ def advise(score: "Score") -> str:
 
 
 def _name(drum: str) -> str:
-    return LABELS.get(drum, drum).capitalize()
+    return LABELS[drum].capitalize()
 
 
 def _wrong_notes(score: "Score") -> Iterator[Finding]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from pocketbox.drums import BASS
+from pocketbox.drums import BASS, DRUM_KIT
 from pocketbox.errors import InputError
 
 FORMAT = 1
@@ -44,10 +44,18 @@ class Note:
     velocity: int = NORMAL_VELOCITY
     length_beats: float | None = None
     """How long a bass note is held. A drum has none."""
+    pitch: int | None = None
+    """A bass note's MIDI number, for playing the line to the user. It is never scored."""
 
     def to_json(self) -> dict[str, Any]:
         length = {} if self.length_beats is None else {"length_beats": self.length_beats}
-        return {"drum": self.drum, "beat": self.beat, "velocity": self.velocity, **length}
+        pitch = {} if self.pitch is None else {"pitch": self.pitch}
+        return {"drum": self.drum, "beat": self.beat, "velocity": self.velocity, **length, **pitch}
+
+    def cut_at(self, beat: float) -> "Note":
+        if self.length_beats is None or self.beat + self.length_beats <= beat:
+            return self
+        return replace(self, length_beats=round(beat - self.beat, 9))
 
 
 class TempoChange(NamedTuple):
@@ -79,6 +87,10 @@ class Exercise:
     @property
     def is_bass(self) -> bool:
         return any(note.drum == BASS for note in self.notes)
+
+    @property
+    def instrument(self) -> str:
+        return BASS if self.is_bass else DRUM_KIT
 
     def meter_of(self, bar: int) -> Meter:
         passed = bisect_right(self.meter_changes, bar, key=lambda change: change.bar)
@@ -118,7 +130,7 @@ class Exercise:
             return self
         begin, end = self.bar_lines[first - 1], self.bar_lines[last]
         notes = tuple(
-            replace(note, beat=max(0.0, round(note.beat - begin, 9)))
+            replace(note, beat=max(0.0, round(note.beat - begin, 9))).cut_at(end - begin)
             for note in self.notes
             if begin <= note.beat + _AHEAD_BEATS < end
         )
@@ -164,7 +176,8 @@ class Exercise:
             bpm=data["bpm"],
             meter=Meter.parse(data["meter"]),
             notes=tuple(
-                Note(n["drum"], n["beat"], n["velocity"], n.get("length_beats")) for n in data["notes"]
+                Note(n["drum"], n["beat"], n["velocity"], n.get("length_beats"), n.get("pitch"))
+                for n in data["notes"]
             ),
             bars=data["bars"],
             tempo_changes=tuple(TempoChange(c["beat"], c["bpm"]) for c in data["tempo_changes"]),

@@ -1,8 +1,9 @@
-"""Read an exercise in the text form: settings, then one row of marks for each drum."""
+"""Read an exercise in the text form: settings, then one row of marks for each drum, or for the bass."""
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from pocketbox.coach.exercise import (
     ACCENT_VELOCITY,
@@ -17,7 +18,7 @@ from pocketbox.coach.exercise import (
     Note,
     TempoChange,
 )
-from pocketbox.drums import DRUMS, LABELS
+from pocketbox.drums import BASS, LABELS
 from pocketbox.errors import InputError
 from pocketbox.library.exercise_limits import MAX_BARS, MAX_NAME_LENGTH, MAX_NOTES, METER_RULE, is_playable
 from pocketbox.library.text_files import one_line
@@ -25,6 +26,8 @@ from pocketbox.library.text_files import one_line
 # No mark depends on its letter case, so an editor that changes case changes nothing.
 _VELOCITIES = {"x": NORMAL_VELOCITY, "o": NORMAL_VELOCITY, ">": ACCENT_VELOCITY, "g": GHOST_VELOCITY}
 _RESTS = ".-"
+_HOLDS = "=_~"
+_ORDER = list(LABELS)
 _MAX_STEPS = 192
 _SETTINGS = ("name", "about", "difficulty", "tempo", "meter")
 _OTHER_SPELLINGS = {"title": "name", "bpm": "tempo", "metre": "meter", "time": "meter"}
@@ -35,8 +38,15 @@ def _plain(word: str) -> str:
 
 
 _DRUM_NAMES = {
-    **{_plain(name): drum for drum in DRUMS for name in (drum, LABELS[drum])},
-    **{"bd": "kick", "bassdrum": "kick", "sd": "snare", "hh": "hihat", "floortom": "tom_low"},
+    **{_plain(name): drum for drum, label in LABELS.items() for name in (drum, label)},
+    **{
+        "bd": "kick",
+        "bassdrum": "kick",
+        "sd": "snare",
+        "hh": "hihat",
+        "floortom": "tom_low",
+        "bassguitar": BASS,
+    },
 }
 
 
@@ -53,12 +63,12 @@ def parse_exercise_text(text: str, name: str, source: str) -> Exercise:
         except _LineError as error:
             raise InputError(f"{source}, line {number}: {error}") from None
     if not sheet.notes:
-        raise InputError(f"{source}: no drum notes; a row looks like: snare | . x . x |")
+        raise InputError(f"{source}: no drum notes or bass notes; a row looks like: snare | . x . x |")
     return Exercise(
         name=sheet.words.get("name") or name,
         bpm=sheet.tempos[0].bpm,
         meter=sheet.meters[0].meter,
-        notes=tuple(sorted(sheet.notes, key=lambda note: (note.beat, DRUMS.index(note.drum)))),
+        notes=tuple(sorted(sheet.notes, key=lambda note: (note.beat, _ORDER.index(note.drum)))),
         bars=sheet.bars,
         tempo_changes=tuple(sheet.tempos[1:]),
         meter_changes=tuple(sheet.meters[1:]),
@@ -82,6 +92,8 @@ class _Sheet:
     block_drums: set[str] = field(default_factory=set)
     block_bars: int = 0
     block_beat: float = 0.0
+    is_bass: bool | None = None
+    is_ringing: bool = False
 
     def read(self, line: str) -> None:
         if line.startswith("#"):
@@ -99,7 +111,7 @@ class _Sheet:
         elif key in _DRUM_NAMES:
             self._read_row(_DRUM_NAMES[key], _bare(rest[0]))
         else:
-            known = DRUMS if "|" in line else _SETTINGS
+            known = _ORDER if "|" in line else _SETTINGS
             raise _LineError(f"'{one_line(label, 30)}' is not one of: {', '.join(known)}")
 
     def _read_setting(self, key: str, value: str) -> None:
@@ -120,6 +132,10 @@ class _Sheet:
         bars = [marks for marks in row.split("|") if marks]
         if not bars:
             raise _LineError(f"the {LABELS[drum]} row has no marks")
+        # Drummers also write "bass" for the kick, which must not be dropped in silence.
+        if self.is_bass not in (None, drum == BASS):
+            raise _LineError("a file is for the drums or for the bass; call the bass drum's row kick")
+        self.is_bass = drum == BASS
         if not self.block_drums:
             self._open_block(len(bars))
         if drum in self.block_drums:
@@ -129,13 +145,21 @@ class _Sheet:
         self.block_drums.add(drum)
         for bar, marks in enumerate(bars):
             self._check_bar(bar + 1, marks)
-            self.notes += [
-                Note(drum, round(self.block_beat + (bar + step / len(marks)) * self.meter.beats, 9), velocity)
-                for step, mark in enumerate(marks)
-                if (velocity := _VELOCITIES.get(mark))
-            ]
+            steps = (bar + step / len(marks) for step in range(len(marks) + 1))
+            edges = [round(self.block_beat + step * self.meter.beats, 9) for step in steps]
+            for mark, (beat, end_beat) in zip(marks, pairwise(edges), strict=True):
+                self._read_mark(drum, mark, beat, end_beat)
             if len(self.notes) > MAX_NOTES:
                 raise _LineError(f"more than the limit of {MAX_NOTES:,} notes")
+
+    def _read_mark(self, drum: str, mark: str, beat: float, end_beat: float) -> None:
+        if mark in _VELOCITIES:
+            self.notes.append(Note(drum, beat, _VELOCITIES[mark]))
+        elif mark in _HOLDS and not self.is_ringing:
+            raise _LineError(f"{mark!r} holds a note on, but no note comes before it")
+        self.is_ringing = drum == BASS and mark not in _RESTS
+        if self.is_ringing:
+            self.notes[-1] = replace(self.notes[-1], length_beats=round(end_beat - self.notes[-1].beat, 9))
 
     def _open_block(self, bars: int) -> None:
         if not self.tempos or self.tempos[-1].bpm != self.bpm:
@@ -149,9 +173,11 @@ class _Sheet:
             raise _LineError(f"more than the limit of {MAX_BARS:,} bars")
 
     def _check_bar(self, bar: int, marks: str) -> None:
+        # To some a dash holds a bass note, and to others it is a rest.
+        others, first = (_HOLDS + ".", "x (note), = (hold)") if self.is_bass else (_RESTS, "x (stroke)")
         for mark in marks:
-            if mark not in _VELOCITIES and mark not in _RESTS:
-                raise _LineError(f"{mark!r} is not a mark; use x (stroke), > (accent), g (ghost) or . (rest)")
+            if mark not in _VELOCITIES and mark not in others:
+                raise _LineError(f"{mark!r} is not a mark; use {first}, > (accent), g (ghost) or . (rest)")
         if len(marks) > _MAX_STEPS:
             raise _LineError(f"bar {bar} has more than the limit of {_MAX_STEPS} marks")
         # A count that does not fit the meter is far more often a slip than a tuplet across the bar.

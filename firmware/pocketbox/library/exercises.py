@@ -28,50 +28,70 @@ class Listed:
     error: str | None = None
 
 
-def load_exercise(file_or_name: str, folder: Path | None = None) -> Exercise:
+def load_exercise(file_or_name: str, folder: Path | None = None, instrument: str | None = None) -> Exercise:
     """Read a file, or else the built-in exercise of that name, or else the one in `folder`."""
+    return read_exercise(_find(file_or_name, folder), instrument)
+
+
+def _find(file_or_name: str, folder: Path | None) -> Path:
     path = Path(file_or_name)
     is_file = os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112 (these never raise)
     if is_file and (path.suffix or path.name != file_or_name):
-        return read_exercise(path)
+        return path
     # A bare word is a name first, so that a stray file called `rock` does not hide the exercise.
     files = _files(folder)
     names = {_plain(file.name): file for file in files.values() if file.parent != BUILT_IN}
     names |= {_plain(key): file for key, file in reversed(files.items())}
     if found := files.get(file_or_name) or names.get(_plain(file_or_name)):
-        return read_exercise(found)
+        return found
     if is_file or path.suffix or path.name != file_or_name:
-        return read_exercise(path)
+        return path
     close = get_close_matches(file_or_name[:MAX_NAME_LENGTH].casefold(), files, n=1)
     hint = f"did you mean {close[0]}?" if close else "see `pocketbox exercise list`"
     raise InputError(f"{one_line(file_or_name, MAX_NAME_LENGTH)}: no such file or exercise; {hint}")
 
 
-def read_exercise(path: Path) -> Exercise:
-    """Read a MIDI or text file. Its contents say which it is."""
+def read_exercise(path: Path, instrument: str | None = None) -> Exercise:
+    """Read a MIDI or text file. Its contents say which it is. With no `instrument`, the drums come first."""
     name = one_line(path.stem, MAX_NAME_LENGTH) or "Exercise"
     data = read_bytes(path, MAX_MIDI_BYTES)
     # RIFF and MacBinary wrap a whole ordinary file, so its header may lie past the start.
     if b"MThd\0\0\0" in data[:4096] or path.suffix.lower() in MIDI_SUFFIXES:
         from pocketbox.library.midi_exercise import parse_midi  # mido is slow to import
 
-        return parse_midi(data, name, str(path))
-    return parse_exercise_text(read_text(path), name, str(path))
+        return parse_midi(data, name, str(path), instrument)
+    exercise = parse_exercise_text(read_text(path), name, str(path))
+    if instrument not in (None, exercise.instrument):
+        raise InputError(f"{exercise.name} is for the {exercise.instrument}, not the {instrument}")
+    return exercise
 
 
-def list_exercises(folder: Path | None = None, *, read_midi: bool = True) -> list[Listed]:
+def list_exercises(
+    folder: Path | None = None, *, read_midi: bool = True, instrument: str | None = None
+) -> list[Listed]:
     """The built-in exercises from easy to hard, then those in `folder` by name.
 
     Whole songs are slow to read. Without `read_midi`, a MIDI file has neither an exercise nor an error.
+    With an `instrument`, the files that are seen to hold only the other's part are left out.
     """
     listed = []
     for key, path in _files(folder).items():
         try:
             is_read = read_midi or path.suffix.lower() not in MIDI_SUFFIXES
-            listed.append(Listed(key, path.parent == BUILT_IN, read_exercise(path) if is_read else None))
+            exercise = _for_instrument(path, instrument) if is_read else None
+            if exercise is None or instrument in (None, exercise.instrument):
+                listed.append(Listed(key, path.parent == BUILT_IN, exercise))
         except InputError as error:
             listed.append(Listed(key, path.parent == BUILT_IN, None, str(error)))
     return sorted(listed, key=_menu_place)
+
+
+def _for_instrument(path: Path, instrument: str | None) -> Exercise:
+    """Or else whichever part the file has."""
+    try:
+        return read_exercise(path, instrument)
+    except InputError:
+        return read_exercise(path)
 
 
 def _menu_place(entry: Listed) -> int:

@@ -1,7 +1,6 @@
 """Find the drum part among a MIDI file's tracks and channels."""
 
 import re
-from collections import defaultdict
 
 from pocketbox.library.midi_events import Key, Track
 
@@ -19,7 +18,7 @@ NOTES = {
 }
 DRUM_OF = {note: drum for drum, notes in NOTES.items() for note in notes}
 
-_DRUM_CHANNEL = 9
+DRUM_CHANNEL = 9
 _KIT_NAME = re.compile(r"(?<!steel )(?<!steel)drum|\bkit\b|schlagzeug|batteri|bater.a", re.IGNORECASE)
 _PIECE_NAME = re.compile(r"kick|snare|hi.?hat|\b(hats?|toms?|ride)\b|crash|cymbal", re.IGNORECASE)
 _OTHER_NAME = re.compile(r"bass|piano|guitar|organ|synth|string|cello|vocal|melody|lead|keys", re.IGNORECASE)
@@ -33,28 +32,26 @@ def drum_keys(tracks: list[Track]) -> list[Key]:
     marked: list[Key] = []
     likely: list[Key] = []
     for track in tracks:
-        parts = defaultdict(list)
-        for key in track.keys:
-            parts[key.channel].append(key)
+        parts = track.keys_by_channel()
         name = track.name if len(parts) == 1 else ""  # a track of many parts bears the song's name
         for channel, keys in parts.items():
             strokes = [key for key in keys if key.note in DRUM_OF]
             on_the_kit = len(strokes) / len(keys)
             melodic = programs.get(channel) or _OTHER_NAME.search(name)
             if (
-                channel == _DRUM_CHANNEL
+                channel == DRUM_CHANNEL
                 or (_KIT_NAME.search(name) and on_the_kit >= 0.5)
                 or (_PIECE_NAME.search(name) and on_the_kit == 1 and not melodic)
                 # Roland uses Yamaha's drum bank for melodic sounds, so the bank alone is not enough.
-                or (channel in drum_banks and _looks_like_drums(keys))
+                or (channel in drum_banks and looks_like_drums(keys))
             ):
                 marked += strokes
-            elif not melodic and _looks_like_drums(keys):
+            elif not melodic and looks_like_drums(keys):
                 likely += strokes
     return sorted(marked or likely)
 
 
-def _looks_like_drums(keys: list[Key]) -> bool:
+def looks_like_drums(keys: list[Key]) -> bool:
     """A bass line lies in the same range, but does not keep to the notes of kick, snare and hi-hat."""
     on_the_kit = sum(key.note in DRUM_OF for key in keys)
     commonest = sum(key.note in _COMMONEST_NOTES for key in keys)

@@ -4,6 +4,7 @@ mido decodes the notes, but the cutting is done here: its own file reader gives 
 that nobody needs, and loses the time of a meta event that it does not know.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from pocketbox.coach.exercise import Meter
 
 _META, _SYSEX = 0xFF, (0xF0, 0xF7)
 _TRACK_NAME, _INSTRUMENT_NAME, _END_OF_TRACK, _TEMPO, _TIME_SIGNATURE = 0x03, 0x04, 0x2F, 0x51, 0x58
-_NOTE_ON, _CONTROL, _PROGRAM, _PRESSURE = 0x90, 0xB0, 0xC0, 0xD0
+_NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _PRESSURE = 0x80, 0x90, 0xB0, 0xC0, 0xD0
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 _BANK_SELECT = 0
 _DRUM_BANKS = (120, 127)  # General MIDI 2, and Yamaha XG
@@ -30,6 +31,8 @@ class Key(NamedTuple):
     channel: int
     note: int
     velocity: int
+    end_tick: int = -1
+    """-1 if it is never released."""
 
 
 @dataclass
@@ -42,6 +45,12 @@ class Track:
     programs: dict[int, int] = field(default_factory=dict)
     drum_channels: set[int] = field(default_factory=set)
     end_tick: int = 0
+
+    def keys_by_channel(self) -> dict[int, list[Key]]:
+        parts = defaultdict(list)
+        for key in self.keys:
+            parts[key.channel].append(key)
+        return parts
 
 
 @dataclass
@@ -101,6 +110,8 @@ def _is_chunk_edge(data: bytes, at: int) -> bool:
 
 def _read_track(body: bytes, tick: int, notes_before: int) -> Track:
     track = Track(end_tick=tick)
+    latest: dict[tuple[int, int], int] = {}
+    held: Counter[tuple[int, int]] = Counter()
     try:
         for delta, status, data in _events(body):
             track.end_tick += delta
@@ -108,9 +119,15 @@ def _read_track(body: bytes, tick: int, notes_before: int) -> Track:
                 _keep_meta(track, data[0], data[1:])
             elif status & 0xF0 == _NOTE_ON and data[1]:
                 message = mido.Message.from_bytes([status, *(min(byte, 127) for byte in data)])
+                latest[message.channel, message.note] = len(track.keys)
+                held[message.channel, message.note] += 1
                 track.keys.append(Key(track.end_tick, message.channel, message.note, message.velocity))
                 if notes_before + len(track.keys) > _MAX_NOTES:
                     raise MidiError(f"more than the limit of {_MAX_NOTES:,} notes in all its parts")
+            elif status & 0xF0 in (_NOTE_ON, _NOTE_OFF) and held[string := (status & 0x0F, data[0])]:
+                # Where two notes of one pitch overlap, the second ends the first, and the last release it.
+                held[string] -= 1
+                track.keys[latest[string]] = track.keys[latest[string]]._replace(end_tick=track.end_tick)
             elif status & 0xF0 == _PROGRAM:
                 track.programs[status & 0x0F] = data[0]
             elif status & 0xF0 == _CONTROL and data[0] == _BANK_SELECT and data[1] in _DRUM_BANKS:

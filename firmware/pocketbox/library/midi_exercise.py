@@ -1,4 +1,4 @@
-"""Turn a MIDI file's drum part into an exercise."""
+"""Turn a MIDI file's drum part or bass line into an exercise."""
 
 import math
 from bisect import bisect_right
@@ -7,37 +7,52 @@ from dataclasses import replace
 from typing import TypeVar
 
 from pocketbox.coach.exercise import MAX_BPM, MIN_BPM, Exercise, Meter, MeterChange, Note, TempoChange
-from pocketbox.drums import DRUMS
+from pocketbox.drums import BASS, DRUM_KIT, LABELS
 from pocketbox.errors import InputError
 from pocketbox.library.exercise_limits import MAX_BARS, MAX_NOTES, METER_RULE, is_playable
+from pocketbox.library.midi_bass import bass_keys
 from pocketbox.library.midi_drums import DRUM_OF, drum_keys
-from pocketbox.library.midi_events import MidiError, Song, read_song
+from pocketbox.library.midi_events import Key, MidiError, Song, read_song
 
 _DEFAULT_TEMPO_US, _DEFAULT_METER = 500_000, Meter(4, 4)
 _DOUBLED_S = 0.01
+_OVERHANG_BEATS = 0.25  # a last note that is released this late earns no bar of its own
+_SHORTEST_BEATS = 1 / 16
+_ORDER = list(LABELS)
+_NO_DRUMS = "no drum notes; put the drums on channel 10, or name their track Drums"
+_NO_BASS = "no bass notes; give the line a bass sound, or name its track Bass"
 _Value = TypeVar("_Value")
 
 
-def parse_midi(data: bytes, name: str, source: str) -> Exercise:
-    """`source` is the file, for errors."""
+def parse_midi(data: bytes, name: str, source: str, instrument: str | None = None) -> Exercise:
+    """`source` is the file, for errors. With no `instrument`: the drums, or else the bass."""
     try:
-        return _exercise(read_song(data), name)
+        return _exercise(read_song(data), name, instrument)
     except MidiError as error:
         raise InputError(f"{source}: {error}") from None
 
 
-def _exercise(song: Song, name: str) -> Exercise:
-    keys = drum_keys(song.tracks)
-    if not keys:
-        raise MidiError("no drum notes; put the drums on channel 10, or name their track Drums")
+def _part(song: Song, instrument: str | None) -> tuple[list[Key], bool]:
+    """The notes, and whether they are the bass's."""
+    if instrument != BASS and (keys := drum_keys(song.tracks)):
+        return keys, False
+    if instrument != DRUM_KIT and (keys := bass_keys(song.tracks, only_if_low=instrument is None)):
+        return keys, True
+    raise MidiError(_NO_BASS if instrument == BASS else _NO_DRUMS)
+
+
+def _exercise(song: Song, name: str, instrument: str | None) -> Exercise:
+    keys, is_bass = _part(song, instrument)
     if len(keys) > MAX_NOTES:
-        raise MidiError(f"more than the limit of {MAX_NOTES:,} drum notes")
+        raise MidiError(f"more than the limit of {MAX_NOTES:,} {'bass' if is_bass else 'drum'} notes")
     tempos = _changes([event for track in song.tracks for event in track.tempos], _DEFAULT_TEMPO_US)
     meters = _changes([event for track in song.tracks for event in track.meters], _DEFAULT_METER)
     if len(tempos) > MAX_NOTES:
         raise MidiError(f"more than the limit of {MAX_NOTES:,} tempo changes")
     beat_at = _clock(song, tempos)
     last_beat = beat_at(keys[-1].tick)
+    if is_bass:
+        last_beat = max(last_beat, beat_at(max(keys[-1].tick, keys[-1].end_tick)) - _OVERHANG_BEATS)
     bars = _bars([(beat_at(tick), meter) for tick, meter in meters], last_beat)
     end_beat = sum(meter.beats for meter in bars)
 
@@ -61,8 +76,17 @@ def _exercise(song: Song, name: str) -> Exercise:
             MeterChange(i + 1, bars[i]) for i in range(1, len(bars)) if bars[i] != bars[i - 1]
         ),
     )
-    notes = [Note(DRUM_OF[key.note], round(beat_at(key.tick) + rest_beats, 9), key.velocity) for key in keys]
-    return replace(exercise, notes=_without_doubles(notes, exercise))
+
+    def note(key: Key) -> Note:
+        beat = round(beat_at(key.tick) + rest_beats, 9)
+        if not is_bass:
+            return Note(DRUM_OF[key.note], beat, key.velocity)
+        held = math.inf if key.end_tick < 0 else round(beat_at(key.end_tick) - beat_at(key.tick), 9)
+        return Note(BASS, beat, key.velocity, max(held, _SHORTEST_BEATS), key.note)
+
+    notes = _without_doubles(list(map(note, keys)), exercise)
+    ends = [*(each.beat for each in notes[1:]), exercise.bar_lines[-1]]
+    return replace(exercise, notes=tuple(map(Note.cut_at, notes, ends)))
 
 
 def _is_pickup(bars: list[Meter]) -> bool:
@@ -125,7 +149,10 @@ def _bpm(tempo_us: int) -> float:
 
 
 def _without_doubles(notes: list[Note], exercise: Exercise) -> tuple[Note, ...]:
-    """Layered sounds and copied tracks put two notes where one stroke is played. The louder one counts."""
+    """Layered sounds and copied tracks put two notes where one stroke is played. The louder one counts.
+
+    A chord on the bass is one note too, as long as its longest.
+    """
     kept: list[Note] = []
     latest: dict[str, tuple[int, float]] = {}
     for note in notes:
@@ -133,7 +160,9 @@ def _without_doubles(notes: list[Note], exercise: Exercise) -> tuple[Note, ...]:
         index, latest_s = latest.get(note.drum, (0, -math.inf))
         if time_s - latest_s < _DOUBLED_S:
             kept[index] = replace(kept[index], velocity=max(note.velocity, kept[index].velocity))
+            if (note.length_beats or 0) > (kept[index].length_beats or 0):
+                kept[index] = replace(kept[index], length_beats=note.length_beats)
         else:
             latest[note.drum] = len(kept), time_s
             kept.append(note)
-    return tuple(sorted(kept, key=lambda note: (note.beat, DRUMS.index(note.drum))))
+    return tuple(sorted(kept, key=lambda note: (note.beat, _ORDER.index(note.drum))))

@@ -1,4 +1,4 @@
-"""An exercise's bar as a grid: a lane for each drum, cymbals at the top."""
+"""An exercise's bar as a grid: a lane for each drum, or the bass's notes at their lengths."""
 
 from collections.abc import Sequence
 
@@ -25,6 +25,36 @@ def beat_lines(canvas: Canvas, meter: Meter) -> None:
 
 def draw_pattern(canvas: Canvas, exercise: Exercise, bar: int, playhead: float | None = None) -> None:
     """`bar` counts from 1, and `playhead` runs from 0 to 1 through it."""
+    if exercise.is_bass:
+        _bass_line(canvas, exercise, bar)
+    else:
+        _drums(canvas, exercise, bar)
+    if playhead is not None:
+        canvas.fill(beat_x(playhead, 1), BODY_TOP, 1, BODY_BOTTOM - BODY_TOP)
+
+
+def _bass_line(canvas: Canvas, exercise: Exercise, bar: int) -> None:
+    """A block for each note, taller when louder, and higher when its pitch is. A tie runs off the edge."""
+    begin, end = exercise.bar_lines[bar - 1 : bar + 1]
+    beat_lines(canvas, exercise.meter_of(bar))
+    middle = (BODY_TOP + BODY_BOTTOM) // 2
+    notes = [n for n in exercise.notes if n.beat < end and n.beat + (n.length_beats or 0) > begin + 1e-6]
+    pitches = [note.pitch or 0 for note in notes]
+    for note, pitch in zip(notes, pitches, strict=True):
+        left, right = (
+            GRID_LEFT + round(_GRID_WIDTH * (beat - begin) / (end - begin))
+            for beat in (note.beat, note.beat + (note.length_beats or 0))
+        )
+        rise = (pitch - (min(pitches) + max(pitches)) / 2) * min(2, 22 / max(1, max(pitches) - min(pitches)))
+        y, half = middle - round(rise), 2 + 2 * emphasis(note.velocity)
+        left = max(left, GRID_LEFT - 6)
+        canvas.fill(left, y - 3, right - left, 7, lit=False)
+        canvas.fill(left, y - 2, max(2, right - left - 2), 5)
+        if note.beat >= begin:
+            canvas.fill(left, y - half - 1, 2, 2 * half + 3)
+
+
+def _drums(canvas: Canvas, exercise: Exercise, bar: int) -> None:
     begin, meter = exercise.bar_lines[bar - 1], exercise.meter_of(bar)
     notes = [note for note in exercise.notes if begin <= note.beat < exercise.bar_lines[bar]]
     used = {note.drum for note in exercise.notes}
@@ -36,8 +66,6 @@ def draw_pattern(canvas: Canvas, exercise: Exercise, bar: int, playhead: float |
     for note in notes:
         x = beat_x(note.beat - begin, meter.beats)
         _note(canvas, x, middles[note.drum], radius, note.drum in _CYMBALS, emphasis(note.velocity))
-    if playhead is not None:
-        canvas.fill(beat_x(playhead, 1), BODY_TOP, 1, BODY_BOTTOM - BODY_TOP)
 
 
 def _lanes(canvas: Canvas, drums: Sequence[str]) -> dict[str, int]:

@@ -1,0 +1,29 @@
+"""Stored bass takes with real scores, and a teacher who marks them by their scatter."""
+
+from pocketbox.box.plan import Plan
+from pocketbox.box.simulated_bassist import perform_line
+from pocketbox.coach.score import score_take
+from pocketbox.drums import BASS, Hit
+from pocketbox.library.exercises import load_exercise
+from pocketbox.library.kits import StoredKit
+from pocketbox.library.take import Result, Setup
+from pocketbox.library.teacher_marks import TeacherMarks
+from support.stored import noise_24_bit
+
+
+def add_bass_take(store, exercise="syncopation", seed=0, **flaws):
+    line = load_exercise(exercise)
+    notes = perform_line(Plan(line, line.bpm, 4, "intermediate"), seed=seed, **flaws)
+    hits = [Hit(BASS, 1 + note.time_s, note.level_db, note.duration_s) for note in notes]
+    score = score_take(hits, line, kit_drums=[BASS], start_s=1, repeats=4)
+    with store.takes.start(Setup(StoredKit(BASS), line.to_json(), start_s=1, repeats=4)) as recording:
+        recording.append(noise_24_bit(seed=seed))
+        return recording.finish(Result(tuple(hits), score.to_json()))
+
+
+def teach(store, teacher="Ana", takes=10):
+    """From 10 for a scatter of 2 ms, down by one for each 3 ms more."""
+    marks = TeacherMarks(store.home, store.report)
+    for step in range(takes):
+        marks.give(add_bass_take(store, seed=100 + step, scatter_ms=2 + 3 * step), teacher, 10 - step)
+    return marks
