@@ -19,7 +19,7 @@ from pocketbox.listen.generic.traits import AFTER_FRAMES, describe
 from pocketbox.listen.generic.window import propose
 from pocketbox.listen.spectrum import FRAME_S, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in
 
-TAKES = 2400
+TAKES = 2800
 NETWORKS = 3  # their mean is surer than one that is as large as all of them
 UNITS = 20
 STEPS = 6000

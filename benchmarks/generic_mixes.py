@@ -21,8 +21,9 @@ from pocketbox.library.exercises import load_exercise
 from pocketbox.listen import synth
 
 TAKE_S = 13
-USUAL_TAKES = 1400
-"""Later seeds give odd takes: fewer drums, a thin kick, a dull hi-hat, a synthesised bass."""
+ODD_FROM = 1400
+"""From this seed on come odd takes: fewer drums, a thin kick, a dull hi-hat, a synthesised bass."""
+BUSY_FROM = 2400
 FADE = np.linspace(1, 0, round(0.04 * RATE_HZ), dtype=np.float32)
 # Each voice's Hydrogen instruments, its General MIDI notes, and its usual peak in dB.
 VOICES = {
@@ -127,6 +128,20 @@ def exercise_notes(rng: np.random.Generator) -> list[tuple[str, float, float]]:
         notes += [(str(voice), start_s + beat * beat_s, force) for voice, beat, force in bar]
         start_s += beats * beat_s
     return notes
+
+
+def busy_notes(rng: np.random.Generator) -> list[tuple[str, float, float]]:
+    """What the exercises lack: double pedals, blast beats, and open hi-hats throughout."""
+    hats = rng.choice(["x.", "x...", "x.o.", "o.", "o...", "xxo.", "x"])
+    lanes = {
+        "kick": rng.choice(["x", "x", "x.", "x.xx", "x...", "....x..."]),
+        "snare": rng.choice(["....x...", "....x...", "..x.", "........x......."]),
+        "hihat": hats.replace("o", "."),
+        "hihat_open": hats.replace("x", ".").replace("o", "x"),
+    }
+    times_s = np.arange(rng.uniform(0.05, 1), TAKE_S, 15 / rng.uniform(95, 205))
+    steps = [(n, float(time_s), voice) for n, time_s in enumerate(times_s) for voice in lanes]
+    return [(voice, time_s, 100) for n, time_s, voice in steps if lanes[voice][n % len(lanes[voice])] == "x"]
 
 
 def rearranged(notes: list, rng: np.random.Generator, odd: bool) -> list[tuple[str, float, float]]:
@@ -244,13 +259,15 @@ def play_bass(material: Material, notes: list, rng: np.random.Generator, odd: bo
 
 
 def random_take(material: Material, seed: int) -> tuple[np.ndarray, list[tuple[str, float]]]:
-    rng, odd = np.random.default_rng(seed), seed >= USUAL_TAKES
+    rng, odd = np.random.default_rng(seed), seed >= ODD_FROM
     notes, band = material.songs[rng.integers(len(material.songs))]
     skip_s, speed = rng.uniform(0, LENGTH_S - 1.25 * TAKE_S), rng.uniform(0.8, 1.24)
     band = soxr.resample(band[round(skip_s * RATE_HZ) :], speed * RATE_HZ, RATE_HZ, "LQ")[: TAKE_S * RATE_HZ]
     notes = [(voice, (time_s - skip_s) / speed, force) for voice, time_s, force in notes]
     if rng.random() < 0.65 or sum(0 < note[1] < TAKE_S for note in notes) < 20:
         notes = exercise_notes(rng)
+    if seed >= BUSY_FROM:
+        notes, odd = busy_notes(rng), seed % 2 == 0
     played = rearranged(notes, rng, odd)
     sound = play(material, played, rng, odd)
     level = sound.std() or 1

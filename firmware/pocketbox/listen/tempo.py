@@ -34,7 +34,9 @@ _LEAST_IN_TIME = 0.5
 _MOST_DOUBT = 0.004
 _RIVAL_SHARE = 0.1
 _LEAST_LEAD = 0.6  # asked of a count until the window is full
-_TREND_BELIEVED = 0.8
+_TREND_S = 12.0
+_TREND_SPREAD_S = 1.5
+_SAME_TEMPO = 0.08
 _HELD_S = 2.0
 _TARGET_PULL = 8.0
 _TARGET_OCTAVES = 0.25
@@ -65,7 +67,8 @@ class TempoFollower:
         self._loud = np.zeros(BANDS, np.float32)
         self._window = np.zeros((0, 4), np.float32)
         self._belief: Doubles = np.zeros(len(TEMPOS_BPM))
-        self._now_s = self._sure_s = self._point_s = 0.0
+        self._now_s = self._sure_s = 0.0
+        self._recent: list[TempoPoint] = []
         self._bpm: float | None = None
 
     @property
@@ -98,11 +101,20 @@ class TempoFollower:
         if fit is None:
             return None
         self._sure_s = self._now_s
-        self._bpm = 60 / (fit.beat_s - fit.change * fit.time_s * _TREND_BELIEVED)
-        if self._now_s + fit.time_s < self._point_s + READING_S / 4:
-            return None
-        self._point_s = self._now_s + fit.time_s
-        return TempoPoint(self._point_s, 60 / fit.beat_s)
+        point = TempoPoint(self._now_s + fit.time_s, 60 / fit.beat_s)
+        is_new = not self._recent or point.time_s >= self._recent[-1].time_s + READING_S / 4
+        if is_new:
+            self._recent = [each for each in self._recent if each.time_s > point.time_s - _TREND_S] + [point]
+        self._bpm = point.bpm + self._trend(point.bpm) * -fit.time_s
+        return point if is_new else None
+
+    def _trend(self, bpm: float) -> float:
+        """Beats a minute gained each second, by the recent curve. A short curve is barely believed."""
+        alike = [each for each in self._recent if abs(each.bpm / bpm - 1) < _SAME_TEMPO]
+        if not alike:
+            return 0.0
+        times_s, tempos = (alike - np.mean(alike, axis=0)).T
+        return float(np.mean(times_s * tempos) / (np.mean(times_s**2) + _TREND_SPREAD_S**2))
 
     def _extend_window(self, steps: Floats) -> None:
         if self._context is None:

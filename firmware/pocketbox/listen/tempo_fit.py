@@ -13,7 +13,7 @@ _MOST_ONSETS = 80
 _LONGEST_S = 5.0
 # The most beats between a pair, and how far it may be off. Near pairs lead, since they cannot slip a beat.
 _ROUNDS = ((2, 0.035), (4, 0.03), (4, 0.022), (8, 0.022), (8, 0.018))
-_RECENCY_S = 5.0
+_RECENCY_S = 4.0
 _USUAL_CHANGE = 0.002  # of the tempo, each second
 _PARTNER_S = 0.03
 

@@ -45,7 +45,7 @@ def _are_held_notes(power: Floats, strokes: Proposals) -> bool:
     spans = strokes.frames[:, None, None] + np.arange(-12, AFTER_FRAMES).reshape(-1, 6)
     low = (power @ RANGES[:, :2].sum(axis=1))[spans].mean(axis=2)
     peaks = low[:, 2:4].max(axis=1)
-    held = (low[:, 0] < peaks / 4) & (low[:, 4:].min(axis=1) > _HELD_SHARE * peaks)
+    held = (low[:, 0] < 0.8 * _HELD_SHARE * peaks) & (low[:, 4:].min(axis=1) > _HELD_SHARE * peaks)
     return bool(held.sum() > 0.7 * len(held))
 
 
