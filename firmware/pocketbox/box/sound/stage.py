@@ -1,0 +1,148 @@
+"""The stage check: follows the band's tempo in silence, and tells one song from the next."""
+
+import math
+from collections import deque
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from pocketbox.box.sound.job import Job, Samples
+from pocketbox.box.sound.levels import FLOOR_DB, input_with_signal, is_clipped, peak_db
+from pocketbox.coach.stage import StageSummary, summarise_stage
+from pocketbox.drums import GENERIC, RATE_HZ, Hit
+from pocketbox.library.set_list import Target
+from pocketbox.library.take import CLIPPED, XRUN
+from pocketbox.listen.ears import BuiltInKit, Ear, make_ear
+from pocketbox.listen.tempo import TempoFollower, TempoPoint
+
+SONG_OVER_S = 20
+"""With no tempo for this long, the song has ended."""
+LONGEST_SONG_S = 15 * 60
+"""Playing that goes on is a new song, so that memory stays flat."""
+
+_BLOCK_FRAMES = RATE_HZ // 8
+_LEAD_IN_FRAMES = 12 * RATE_HZ  # a song has begun some seconds before its tempo is sure
+_PEAK_FALL_DB_A_SECOND = 4
+_CLIP_SHOWN_S = 3
+_REAIM_OCTAVES = 0.15
+
+
+class HeardSong(NamedTuple):
+    target: Target
+    summary: StageSummary
+    hits: tuple[Hit, ...]
+    marks: tuple[str, ...]
+    frames: int
+
+
+class SongKeeper(Protocol):
+    """None of these may wait or fail."""
+
+    def begin(self, target: Target) -> None: ...
+
+    def append(self, block: Samples) -> None: ...
+
+    def end(self, song: HeardSong) -> None: ...
+
+
+class StageCheck(Job):
+    def __init__(self, target: Target, keeper: SongKeeper) -> None:
+        super().__init__()
+        self.target, self._keeper = target, keeper
+        self._waiting: list[Samples] = []
+        self._peaks_db: list[float] = []
+        self._frames = 0  # passed on
+        self._sure_frame = self._clipped_frame = self._xrun_frame = -math.inf  # the latest of each
+        self._followed_bpm: float | None = None
+        self._lead_in: deque[Samples] = deque()
+        self._first_frame = 0  # of the song, or else of the lead-in
+        self._points: list[TempoPoint] = []  # timed from the job's start
+        self._ear: Ear | None = None  # only during a song
+        self._follow_afresh()
+
+    @property
+    def bpm(self) -> float | None:
+        return self._follower.bpm
+
+    @property
+    def is_clipping(self) -> bool:
+        return self._frames - self._clipped_frame < _CLIP_SHOWN_S * RATE_HZ
+
+    def aim(self, bpm: float) -> None:
+        """Changes the target of the song that is being played."""
+        self.target, followed = self.target._replace(bpm=bpm), self._followed_bpm or self.bpm
+        if followed and abs(math.log2(bpm / followed)) < _REAIM_OCTAVES:
+            self._followed_bpm = followed
+        else:  # it may have to be counted another way
+            self._follow_afresh()
+
+    def next_song(self, target: Target) -> None:
+        self._end_song()
+        self.target = target
+        self._follow_afresh()
+
+    def hear(self, samples: Samples) -> None:
+        self._waiting.append(samples)
+        if self.heard_frames - self._frames >= _BLOCK_FRAMES:
+            inputs, self._waiting = np.concatenate(self._waiting), []
+            self._choose_input(inputs)
+            self._pass_on(inputs[:, self.channel].copy())
+
+    def cut_short(self) -> None:
+        self._end_song()
+
+    def _follow_afresh(self) -> None:
+        self._follower, self._followed_bpm = TempoFollower(self.target.bpm), self.target.bpm
+        self._followed_from_s = self._frames / RATE_HZ
+
+    def _choose_input(self, inputs: Samples) -> None:
+        fall_db = _PEAK_FALL_DB_A_SECOND * len(inputs) / RATE_HZ
+        held_db = self._peaks_db or [FLOOR_DB] * inputs.shape[1]
+        self._peaks_db = [max(peak_db(x), db - fall_db) for x, db in zip(inputs.T, held_db, strict=True)]
+        if self.bpm is None:
+            self.channel = input_with_signal(self._peaks_db, self.channel)
+
+    def _pass_on(self, block: Samples) -> None:
+        self._frames += len(block)
+        if is_clipped(block):
+            self._clipped_frame = self._frames
+        if self.had_xrun:
+            self._xrun_frame, self.had_xrun = self._frames, False
+        self._points += [TempoPoint(self._followed_from_s + s, bpm) for s, bpm in self._follower.feed(block)]
+        if self.bpm:
+            self._sure_frame = self._frames
+        if self._ear is None:
+            self._await_song(block)
+            return
+        self._take_in(self._ear, block)
+        is_over = self._frames - self._sure_frame > SONG_OVER_S * RATE_HZ
+        if is_over or self._frames - self._first_frame >= LONGEST_SONG_S * RATE_HZ:
+            self._end_song()
+
+    def _await_song(self, block: Samples) -> None:
+        """Nothing is kept until there is a tempo, so talk and tuning cost no room on the card."""
+        self._lead_in.append(block)
+        while self._frames - self._first_frame > _LEAD_IN_FRAMES and len(self._lead_in) > 1:
+            self._first_frame += len(self._lead_in.popleft())
+        self._points = [point for point in self._points if point.time_s >= self._first_frame / RATE_HZ]
+        if summarise_stage(self._points).bpm:
+            self._ear = make_ear(BuiltInKit(GENERIC))
+            self._keeper.begin(self.target)
+            while self._lead_in:
+                self._take_in(self._ear, self._lead_in.popleft())
+
+    def _take_in(self, ear: Ear, block: Samples) -> None:
+        self._keeper.append(block)
+        ear.feed(block)
+
+    def _end_song(self) -> None:
+        ear, first, points = self._ear, self._first_frame, self._points
+        self._ear, self._first_frame, self._points = None, self._frames, []
+        self._lead_in.clear()
+        if ear:
+            hits = tuple(ear.finish())
+            curve = [(time_s - first / RATE_HZ, bpm) for time_s, bpm in points]
+            latest = {CLIPPED: self._clipped_frame, XRUN: self._xrun_frame}
+            marks = tuple(mark for mark, frame in latest.items() if frame > first)
+            summary = summarise_stage(curve, hits, self.target.bpm)
+            self._keeper.end(HeardSong(self.target, summary, hits, marks, self._frames - first))
