@@ -144,9 +144,11 @@ def test_the_tempos_survive_a_pulled_plug_and_a_stop(rig, home, tmp_path):
     rig.press("back", "up")
     assert "170 bpm" in shown(rig)
     with SimulatedRig(tmp_path / "cut") as after:
-        (cut,) = after.box.store.takes.history()
-        changes = after.box.store.takes.get(cut.id).setup.exercise["tempo_changes"]
-        assert [change["bpm"] for change in changes] == [170, 180]
+        after.choose("Training", "Speed builder")
+        after.press("up")
+        after.choose("Not scored yet")
+        after.press("ok")
+        assert result(after).finding.figure == 170
 
 
 def test_change_up_warns_of_each_change_and_finds_the_dragged_triplets(rig):

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from pocketbox.box.learned_kits import LearnedKits
 from pocketbox.box.plan import Plan
+from pocketbox.box.sound.backing import stored_backing
 from pocketbox.box.sound.hearing import hear_again
 from pocketbox.box.sound.job import Samples
 from pocketbox.coach.click import ExerciseClicks
 from pocketbox.coach.exercise import Exercise
+from pocketbox.coach.modes import MODES, Played
 from pocketbox.coach.score import score_take
 from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
@@ -24,7 +26,7 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
         raise InputError(f"take {number} already has a score")
     if take.state == "recording":
         raise InputError(f"take {number} is still being recorded")
-    if take.setup.mode != PRACTICE or not take.setup.exercise:
+    if take.setup.mode not in (PRACTICE, *MODES) or not take.setup.exercise:
         raise InputError(f"take {number} followed no exercise, so it cannot be scored")
     setup, exercise = _as_played(take, Exercise.from_json(take.setup.exercise))
     blocks, learned = store.takes.audio(take), LearnedKits(store.kits)
@@ -38,20 +40,26 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
             frames += len(block)
             on_progress(frames / take.audio.frames)
 
-    hits = hear_again(reported(), kit, take.setup)
-    score = score_take(
-        hits,
-        exercise,
-        kit_drums=kit.drums,
-        bpm=setup.bpm,
-        start_s=setup.start_s,
-        repeats=setup.repeats,
-        level=setup.level,
-    )
-    marks = tuple(dict.fromkeys([*take.marks, *[UNCALIBRATED] * score.start_found]))
-    return store.takes.save(
-        replace(take, setup=setup, marks=marks, result=Result(tuple(hits), score.to_json()))
-    )
+    hits = hear_again(reported(), kit, take.setup, stored_backing(store, setup.details))
+    if setup.mode == PRACTICE:  # an analysed file may have left its tempo and length to be found
+        score = score_take(
+            hits,
+            exercise,
+            kit_drums=kit.drums,
+            bpm=setup.bpm,
+            start_s=setup.start_s,
+            repeats=setup.repeats,
+            level=setup.level,
+        ).to_json()
+    else:
+        played = Played(Plan.stored(setup).course, kit.drums, setup.level, setup.start_s, _click_s(setup))
+        score = setup.training.score(hits, played)
+    marks = tuple(dict.fromkeys([*take.marks, *[UNCALIBRATED] * score["start_found"]]))
+    return store.takes.save(replace(take, setup=setup, marks=marks, result=Result(tuple(hits), score)))
+
+
+def _click_s(setup: Setup) -> float:
+    return float(setup.details.get("click", {}).get("first_beat_frame", 0) / RATE_HZ)
 
 
 def _as_played(take: Take, exercise: Exercise) -> tuple[Setup, Exercise]:
@@ -59,7 +67,7 @@ def _as_played(take: Take, exercise: Exercise) -> tuple[Setup, Exercise]:
     if not setup.repeats:
         return setup, exercise
     plan = Plan(exercise, setup.bpm or exercise.bpm, setup.repeats, setup.level)
-    first_beat_s = setup.start_s or setup.details.get("click", {}).get("first_beat_frame", 0) / RATE_HZ
+    first_beat_s = setup.start_s or _click_s(setup)
     played_s = take.audio.duration_s - first_beat_s
     position = ExerciseClicks(exercise, plan.bpm, plan.repeats).position(max(0.0, played_s))
     bars = position.bar - 1 if position else plan.bars

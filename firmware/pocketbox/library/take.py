@@ -146,7 +146,7 @@ class Summary(NamedTuple):
 
     @property
     def awaits_score(self) -> bool:
-        is_scorable = self.mode == PRACTICE and self.has_audio and bool(self.exercise)
+        is_scorable = self.mode in (PRACTICE, *MODES) and self.has_audio and bool(self.exercise)
         return is_scorable and self.accuracy is None
 
 
