@@ -40,6 +40,12 @@ def test_the_ways_that_a_line_is_written(line, name, bpm):
     assert parse_set_list(line, "list").songs == ((name, bpm),)
 
 
+def test_a_whole_list_may_have_its_tempos_first():
+    songs = parse_set_list("BPM,Song\n140,Route 66\n92.5 bpm - Night Bus\n100 Oxygen", "list").songs
+    assert songs == (("Route 66", 140), ("Night Bus", 92.5), ("Oxygen", 100))
+    assert parse_set_list("99 Steps, 190", "list").songs == (("99 Steps", 190),)
+
+
 def test_titles_headings_and_comments_are_not_songs():
     text = "Friday, 12/05/2026\nSong,BPM\n\nSET 1\nA, 100\n--- break ---\n# B, 90\n,,\nIf they ask:\nC, 110"
     assert parse_set_list(text, "list") == ((("A", 100), ("C", 110)), ("Friday, 12/05/2026", "Song,BPM"))
@@ -57,6 +63,8 @@ def test_any_editor_gives_the_same_list(tmp_path, encoding, ending):
     [
         ("A, 100\nB", "line 2: 'B' has no tempo"),
         ("A, 100\n\nB, 12O", "line 3: 'B, 12O' has no tempo"),
+        ("A, 12O\nB, 100", "line 1: 'A, 12O' has no tempo"),
+        ("Song,BPM\nA,\nB,100", "line 2: 'A,' has no tempo"),
         ("A, 240", "line 1: 240 bpm is outside 54 to 222; halve it"),
         ("A, 40", "double it"),
         ("A, 100, 120", "line 1: more than one number"),

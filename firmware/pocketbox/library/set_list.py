@@ -22,6 +22,9 @@ _MARKED = re.compile(
     re.IGNORECASE,
 )
 _AT_THE_END = re.compile(rf" ({_NUMBER})$")
+_AT_THE_START = re.compile(rf'"?({_NUMBER})(?: *bpm)?"?[ \t,;|:]', re.IGNORECASE)
+_COLUMN_NAMES = re.compile(r"[,;|\t].*\b(?:bpm|tempo)\b|\b(?:bpm|tempo)\b.*[,;|\t]", re.IGNORECASE)
+_MISTYPED = re.compile(r"[,;|\t] *(?!(?:19|20)\d\d$)\d\w{0,3}$")
 _HEADING = re.compile(
     r"#(?!\d).*|.*:|[\W_]*(?:(?:set|encore|break|interval)s?(?: ?(?:\d|one|two|three))?[\W_]*)?",
     re.IGNORECASE,
@@ -53,23 +56,24 @@ def read_set_list(path: Path) -> SetList:
 
 
 def parse_set_list(text: str, source: str) -> SetList:
+    lines = _lines(text, source)
+    firsts = sum(bool((m := _AT_THE_START.match(line)) and _number(m[1]) >= SLOWEST_BPM) for _, line in lines)
+    is_tempo_first = firsts > sum(bool(_MARKED.search(line) or _AT_THE_END.search(line)) for _, line in lines)
     songs: list[Target] = []
     titles: list[str] = []
     unmarked: list[tuple[str, Target]] = []
-    for number, written in enumerate(text.split("\n"), 1):
-        place, line = f"{source}, line {number}", _plain(written)
-        if len(line) > LONGEST_LINE:
-            raise InputError(f"{place}: longer than {LONGEST_LINE} characters")
-        if _HEADING.fullmatch(line):
-            continue
-        marked = list(_MARKED.finditer(line))
-        if marked[1:]:
+    for place, line in lines:
+        if is_tempo_first and (match := _AT_THE_START.match(line)):
+            songs.append(Target(_name(line[match.end() :], place), _tempo(match[1], place)))
+        elif len(marked := list(_MARKED.finditer(line))) > 1:
             raise InputError(f"{place}: more than one number could be the tempo; leave only that one")
-        if match := marked[0] if marked else _AT_THE_END.search(line):
+        elif not is_tempo_first and (match := marked[0] if marked else _AT_THE_END.search(line)):
             songs.append(Target(_name(line[: match.start()], place), _tempo(match[1] or match[2], place)))
             unmarked += [(place, songs[-1])] * (not marked)
-        elif songs or len(titles) == _MOST_TITLES:
-            raise InputError(f"{place}: '{one_line(line, 30)}' has no tempo; write it as in 'Night Bus, 120'")
+        elif songs or not _may_be_title(line, titles):
+            form = "120, Night Bus" if is_tempo_first else "Night Bus, 120"
+            remedy = f"write it as in '{form}', or put # before it"
+            raise InputError(f"{place}: '{one_line(line, 30)}' has no tempo; {remedy}")
         else:
             titles.append(one_line(line, LONGEST_NAME))
         if len(songs) > MOST_SONGS:
@@ -82,6 +86,25 @@ def parse_set_list(text: str, source: str) -> SetList:
             f"{place}: is {song.bpm:g} the tempo, or part of the name? Put a comma before a tempo"
         )
     return SetList(tuple(songs), tuple(titles))
+
+
+def _lines(text: str, source: str) -> list[tuple[str, str]]:
+    """Each line that may be a song, after its place."""
+    lines = []
+    for number, written in enumerate(text.split("\n"), 1):
+        place, line = f"{source}, line {number}", _plain(written)
+        if len(line) > LONGEST_LINE:
+            raise InputError(f"{place}: longer than {LONGEST_LINE} characters")
+        if not _HEADING.fullmatch(line):
+            lines.append((place, line))
+    return lines
+
+
+def _may_be_title(line: str, titles: list[str]) -> bool:
+    """A first song whose tempo is mistyped must not pass for one."""
+    if len(titles) == _MOST_TITLES or any(map(_COLUMN_NAMES.search, titles)):
+        return False
+    return bool(_COLUMN_NAMES.search(line)) or not _MISTYPED.search(line)
 
 
 def _plain(line: str) -> str:
@@ -99,10 +122,14 @@ def _name(text: str, place: str) -> str:
     return name
 
 
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
 def _tempo(text: str, place: str) -> float | None:
     if text.isalpha():
         return None
-    bpm = float(text.replace(",", "."))
+    bpm = _number(text)
     if not SLOWEST_BPM <= bpm <= FASTEST_BPM:
         cure = "double" if bpm < SLOWEST_BPM else "halve"
         raise InputError(f"{place}: {bpm:g} bpm is outside {SLOWEST_BPM} to {FASTEST_BPM}; {cure} it")

@@ -33,6 +33,7 @@ _HOW_TO_WRITE_ONE = "Put setlist.txt on a USB stick, with a song and its tempo o
 
 class StageScreen(JobScreen[StageCheck]):
     title = TITLE
+    busy_frame_s = 0.125  # the tempo changes only twice a second
 
     def __init__(self, box: Box) -> None:
         super().__init__(box)
