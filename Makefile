@@ -29,18 +29,21 @@ lint: .venv/has-test
 	shellcheck .ci/run deploy/*.sh deploy/*/*.sh
 	deploy/verify_units.sh
 
-SUITES ?= practice
+# All of them, unless some are named.
+SUITES ?=
 scorecard: .venv/has-scorecard
-	$(BIN)/python $(SHARED)/scorecard/score.py --command $(BIN)/pocketbox $(SUITES)
+	$(BIN)/python benchmarks/scorecard.py $(SHARED)/scorecard/score.py $(SUITES)
 
 evaluate: .venv/has-evaluate
-	$(BIN)/python benchmarks/evaluate.py
+	$(BIN)/python benchmarks/evaluate.py $(SHARED)/corpus
 
 # OpenBLAS picks its fastest kernel only if nothing in the environment holds it back.
 bench: .venv/has-box .venv-libnmfd/ready
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python benchmarks/kernel.py .venv-libnmfd/bin/python
-	$(BIN)/python benchmarks/chain.py
+	$(BIN)/python benchmarks/chain.py $(SHARED)/corpus
+	$(BIN)/python benchmarks/live.py $(SHARED)/corpus
 	$(BIN)/python benchmarks/history.py
+	$(BIN)/python benchmarks/progress.py
 
 soak: .venv/has-test
 	@deploy/need.sh jackd2 libportaudio2

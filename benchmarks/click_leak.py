@@ -11,19 +11,18 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from studio import place, read_strokes, synthesised_strokes
 
 from pocketbox.box.sound import Deck, PracticeTake
 from pocketbox.coach.exercise import Exercise, Meter, Note
-from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.drums import RATE_HZ
 from pocketbox.hardware.simulated_card import SimulatedCard, room_response
-from pocketbox.library.audio_file import open_audio
-from pocketbox.listen import learn_kit, study_capture, synth, transcribe
+from pocketbox.listen import learn_kit, study_capture, transcribe
 
 DRUMS = ("kick", "snare", "hihat")
 TEMPOS_BPM = (84, 176)
 BARS = 8
 ROUND_TRIP_FRAMES = 1000
-KIT_PEAK = 0.3
 EXERCISE = Exercise("leak", 120, Meter(4, 4), (Note("snare", 0),), bars=1)
 # The leak's gain (at 1 the click peaks near the loudest stroke), the room's RT60, and what else goes on.
 CASES = {
@@ -43,30 +42,19 @@ CASES = {
 }
 
 
-def recorded_strokes(folder):
-    strokes = {
-        drum: [np.concatenate(list(open_audio(path).blocks())) for path in sorted((folder / drum).iterdir())]
-        for drum in DRUMS
-    }
-    gain = KIT_PEAK / max(np.abs(stroke).max() for each in strokes.values() for stroke in each)
-    return {drum: [stroke * gain for stroke in each] for drum, each in strokes.items()}
+def over_hiss(timed_strokes, length_s):
+    audio = place(timed_strokes, length_s)
+    return audio + 3e-5 * np.random.default_rng(0).standard_normal(len(audio), np.float32)
 
 
-def synthesised_strokes():
-    return {
-        drum: [
-            synth.render([Hit(drum, 0.01, synth.usual_level_db(drum) - 18 + 3 * n)], 0.5, n) for n in range(5)
-        ]
-        for drum in DRUMS
-    }
-
-
-def place(timed_strokes, length_s):
-    audio = np.random.default_rng(0).normal(0, 3e-5, round(length_s * RATE_HZ)).astype(np.float32)
-    for time_s, stroke in timed_strokes:
-        at = round(time_s * RATE_HZ) - int(np.argmax(np.abs(stroke) > 0.1 * np.abs(stroke).max()))
-        audio[at : at + len(stroke)] += stroke[: len(audio) - at]
-    return audio
+def learned_kits(folder):
+    """Each kit, learned from its even strokes, and all its strokes."""
+    kits = []
+    for strokes in map(read_strokes, sorted(Path(folder).iterdir())) if folder else [synthesised_strokes()]:
+        timed = {drum: [(0.5 + n, stroke) for n, stroke in enumerate(strokes[drum][::2])] for drum in DRUMS}
+        captures = (study_capture(drum, over_hiss(timed[drum], len(strokes[drum]))) for drum in DRUMS)
+        kits.append((learn_kit(captures), strokes))
+    return kits
 
 
 def playing(strokes, bpm, first_beat_s, rng):
@@ -96,7 +84,7 @@ def run_take(kit, strokes, bpm, case):
     if trouble == "sticks":
         counts_s = first_beat_s - np.arange(1, round(take.clicks.count_in_s * bpm / 60) + 1) * 60 / bpm
         timed += [(at_s + rng.normal(0, 0.01), strokes["snare"][2][:2400]) for at_s in counts_s]
-    audio = place(timed, take.duration_s)
+    audio = over_hiss(timed, take.duration_s)
     card.play(audio)
     card_alone = SimulatedCard(lambda: now_s[0])
     card_alone.play(audio)
@@ -134,13 +122,7 @@ def clicks_scored(take, hits, wanted):
 
 
 def main():
-    folders = sorted(Path(sys.argv[1]).iterdir()) if sys.argv[1:] else []
-    kits = []
-    for strokes in [recorded_strokes(folder) for folder in folders] or [synthesised_strokes()]:
-        audios = {
-            d: place([(0.5 + n, s) for n, s in enumerate(strokes[d][::2])], len(strokes[d])) for d in DRUMS
-        }
-        kits.append((learn_kit(study_capture(drum, audio) for drum, audio in audios.items()), strokes))
+    kits = learned_kits(sys.argv[1] if sys.argv[1:] else None)
     print(
         "case | hits | clicks scored | added | lost | moved > 1 ms | moved p99, most (ms) | "
         "count-in measured | untreated: clicks scored, added, lost"

@@ -15,6 +15,7 @@ from pocketbox.library.exercises import load_exercise
 from pocketbox.listen import learn_kit, study_capture
 from pocketbox.listen.capture import LEVEL_SAMPLES
 from pocketbox.listen.onsets import ONSET_SHARE
+from pocketbox.listen.synth import render, usual_level_db
 
 CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
 CORE = ("kick", "snare", "hihat")
@@ -87,12 +88,15 @@ class Rig:
             + _HISS_RMS * rng.standard_normal(len(clean), np.float32)
         )
 
-    def learn(self):
-        rng, captures = np.random.default_rng(1), []
+    def captures(self):
+        rng, audio = np.random.default_rng(1), {}
         for drum, strokes in self.captured.items():
             timed = [(0.5 + 0.9 * n, stroke) for n, stroke in enumerate(strokes)]
-            captures.append(study_capture(drum, self.record(place(timed, 0.6 + 0.9 * len(timed)), rng)))
-        return learn_kit(captures)
+            audio[drum] = self.record(place(timed, 0.6 + 0.9 * len(timed)), rng)
+        return audio
+
+    def learn(self):
+        return learn_kit(study_capture(drum, audio) for drum, audio in self.captures().items())
 
     def strokes_for(self, hits, rng):
         """A hit's level is taken against the hardest stroke of its drum."""
@@ -117,13 +121,29 @@ class Rig:
         return replace(self, noise_rms=float(self.play(perform("rock")).std()) * 10 ** (-under_db / 20))
 
 
+def _rig(corpus, name, strokes):
+    captured = {drum: each[::-2][:5][::-1] for drum, each in strokes.items()}
+    return Rig(corpus, name, captured, {drum: each[-2::-2] for drum, each in strokes.items()})
+
+
 def rigs(corpus=CORPUS, drums=CORE):
     if not (corpus / "kits").is_dir():
         raise SystemExit(f"{corpus}: has no kits folder; docs/listening.md describes the recordings needed")
-    for folder in sorted((corpus / "kits").iterdir()):
-        strokes = read_strokes(folder, drums)
-        captured = {drum: each[::-2][:5][::-1] for drum, each in strokes.items()}
-        yield Rig(corpus, folder.name, captured, {drum: each[-2::-2] for drum, each in strokes.items()})
+    return (_rig(corpus, kit.name, read_strokes(kit, drums)) for kit in sorted((corpus / "kits").iterdir()))
+
+
+def synthesised_strokes(drums=CORE):
+    return {
+        drum: [render([Hit(drum, 0.01, usual_level_db(drum) - 18 + 2 * n)], 1, n) for n in range(10)]
+        for drum in drums
+    }
+
+
+def some_rig(corpus=CORPUS, drums=CORE):
+    """A recorded kit if there is one, and otherwise the synthesised kit."""
+    if (corpus / "kits").is_dir():
+        return next(rigs(corpus, drums))
+    return _rig(corpus, "synthesised", synthesised_strokes(drums))
 
 
 def velocity_db(velocity):

@@ -13,14 +13,12 @@ from pathlib import Path
 import numpy as np
 from click_leak import (
     BARS,
-    DRUMS,
     EXERCISE,
     ROUND_TRIP_FRAMES,
     compare,
-    place,
+    learned_kits,
+    over_hiss,
     playing,
-    recorded_strokes,
-    synthesised_strokes,
 )
 
 from pocketbox.box.sound import Deck, PracticeTake
@@ -29,7 +27,7 @@ from pocketbox.drums import RATE_HZ
 from pocketbox.hardware.simulated_card import SimulatedCard, room_response
 from pocketbox.library.audio_file import open_audio
 from pocketbox.library.take import LOUD_TRACK
-from pocketbox.listen import learn_kit, study_capture, transcribe
+from pocketbox.listen import transcribe
 from pocketbox.listen.latency import excerpt
 
 BPM = 120
@@ -58,7 +56,7 @@ def run_take(kit, strokes, backing, gain, trouble):
     first_beat_s = (deck.start(take).first_beat_frame + ROUND_TRIP_FRAMES) / RATE_HZ
     timed = [] if "silent" in trouble else playing(strokes, BPM, first_beat_s, np.random.default_rng(1))
     for each in (card, card_alone):
-        each.play(place(timed, take.duration_s))
+        each.play(over_hiss(timed, take.duration_s))
     while not take.done:
         now_s[0] += 0.1
         if "moving" in trouble and now_s[0] > first_beat_s:  # 6 dB either way, and 17 cm
@@ -75,12 +73,7 @@ def run_take(kit, strokes, backing, gain, trouble):
 def main():
     song = open_audio(Path(sys.argv[1])).read()
     backing = Backing(lambda first, end: excerpt(song, first, end - first), float(np.abs(song).max()))
-    folders, kits = sorted(Path(sys.argv[2]).iterdir()) if sys.argv[2:] else [], []
-    for strokes in [recorded_strokes(folder) for folder in folders] or [synthesised_strokes()]:
-        audios = {
-            d: place([(0.5 + n, s) for n, s in enumerate(strokes[d][::2])], len(strokes[d])) for d in DRUMS
-        }
-        kits.append((learn_kit(study_capture(drum, audio) for drum, audio in audios.items()), strokes))
+    kits = learned_kits(sys.argv[2] if sys.argv[2:] else None)
     print("case | hits | added | lost | moved > 1 ms | untreated: added, lost | takes marked")
     for name, case in CASES.items():
         counts = Counter()

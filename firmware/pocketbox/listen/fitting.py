@@ -20,7 +20,7 @@ SHARE = 0.3
 """The misfit's one shape parameter. At 0 it is the Itakura-Saito divergence; above, outliers count less."""
 
 _JUDGED_FRAMES = 20
-_MASK = 1e-3  # what lies 30 dB under a neighbouring frame is not worth explaining
+_MASK = 3e-4  # what lies 35 dB under a neighbouring frame is not worth explaining
 _BACKGROUND_ITERATIONS = 4
 _EVIDENCE = (3.0, 0.7)
 # Reach in ticks, the share of the evidence asked for, and whether to seek hidden strokes.
