@@ -2,7 +2,7 @@
 
     python benchmarks/chain.py [CORPUS]
 
-With a corpus it plays the first recorded kit, and otherwise the synthesised one. Exits 1 if a target is missed.
+It plays the corpus's first kit, or else the synthesised one, and exits with 1 if a target is missed.
 """
 
 import os

@@ -77,14 +77,13 @@ def main():
         with_truth.add(events(take.played), live)
         with_final.add(take.final, live)
     delays_ms = [1000 * delay_s for take in takes for *_, delay_s in take.markers]
+    from_final_ms = np.percentile(np.abs(with_final.total.errors_ms), 95)
     share = sum(take.listening_s for take in takes) / sum(take.duration_s for take in takes)
     print(f"{len(takes)} takes, {with_truth.total.labelled} strokes")
     print(f"marker after the stroke, p95   {np.percentile(delays_ms, 95):.0f} ms (target 80)")
     print(f"strokes with the right marker  {100 * with_truth.total.recall:.1f} % (target 98)")
     print(f"markers with no such stroke    {100 - 100 * with_truth.total.precision:.1f} %")
-    print(
-        f"from the final offset, p95     {np.percentile(np.abs(with_final.total.errors_ms), 95):.1f} ms (target 3)"
-    )
+    print(f"from the final offset, p95     {from_final_ms:.1f} ms (target 3)")
     print(f"listening and recording        {100 * share:.1f} % of a core (target 3)")
     for bars in LENGTHS_BARS:
         last_ms = 1000 * min(Take(all_rigs[0], "rock", bars).last_tick_s for _ in range(2))

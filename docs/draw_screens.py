@@ -1,4 +1,4 @@
-"""Draws docs/screens.png by walking a simulated box through every screen. Run it with `make screens`.
+"""Draws docs/screens.png and headline.png by walking a simulated box through every screen: `make screens`.
 
 Each module in tour/ shows one area. Its `walk(rig)` starts at the main menu, and yields a caption whenever
 there is a new screen on the display. The modules run in the order of their names, on one box.
@@ -17,6 +17,7 @@ from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.splash import splash
 
 COLUMNS, SCALE = 5, 2
+HEADLINES = ("Playing", "Result", "Lean and spread")
 CELL_WIDTH, CELL_HEIGHT = WIDTH + 14, HEIGHT + 24
 
 
@@ -27,8 +28,8 @@ def tour(rig: SimulatedRig) -> Iterator[str]:
 
 
 def sheet(shots: list[tuple[str, Image.Image]]) -> Image.Image:
-    rows = -(-len(shots) // COLUMNS)
-    page = Image.new("RGB", (COLUMNS * CELL_WIDTH + 4, rows * CELL_HEIGHT + 6), "#2b2f36")
+    columns, rows = min(len(shots), COLUMNS), -(-len(shots) // COLUMNS)
+    page = Image.new("RGB", (columns * CELL_WIDTH + 4, rows * CELL_HEIGHT + 6), "#2b2f36")
     for index, (caption, shot) in enumerate(shots):
         x, y = 9 + index % COLUMNS * CELL_WIDTH, 9 + index // COLUMNS * CELL_HEIGHT
         page.paste("black", (x - 3, y - 3, x + WIDTH + 3, y + HEIGHT + 3))
@@ -42,6 +43,8 @@ def main() -> None:
         shots = [("Power-on", splash()), *((caption, rig.shot()) for caption in tour(rig))]
     path = Path(__file__).with_name("screens.png")
     sheet(shots).save(path, optimize=True)
+    headlines = [next(shot for shot in shots if shot[0] == caption) for caption in HEADLINES]
+    sheet(headlines).save(path.with_name("headline.png"), optimize=True)
     print(f"{path}: {len(shots)} screens")
 
 
