@@ -11,9 +11,9 @@ TEST_PACKAGES = chromium chromium-driver jackd2 libportaudio2 \
 	qemu-user gcc-arm-linux-gnueabihf libc6-dev-armhf-cross \
 	$(if $(filter aarch64,$(shell uname -m)),,gcc-aarch64-linux-gnu libc6-dev-arm64-cross)
 
-.PHONY: demo test lint scorecard evaluate bench soak arm64 installer screens clean
+.PHONY: demo test lint wheel scorecard evaluate bench soak arm64 installer screens clean
 
-demo: .venv/has-box
+demo: .venv/ready
 	@$(BIN)/pocketbox demo
 
 test: .venv/has-test
@@ -29,6 +29,14 @@ lint: .venv/has-test
 	shellcheck .ci/run deploy/*.sh deploy/*/*.sh
 	deploy/verify_units.sh
 
+# Builds dist/*.whl, and runs its demo away from the checkout, with only what the wheel asks for.
+wheel: | $(BIN)/python
+	rm -rf build/wheel-venv build/lib.* dist
+	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
+	$(PYTHON) -m venv build/wheel-venv
+	build/wheel-venv/bin/pip install --quiet --disable-pip-version-check dist/*.whl
+	cd build/wheel-venv && bin/pocketbox demo
+
 # All of them, unless some are named.
 SUITES ?=
 scorecard: .venv/has-scorecard
@@ -38,7 +46,7 @@ evaluate: .venv/has-evaluate
 	$(BIN)/python benchmarks/evaluate.py $(SHARED)/corpus
 
 # OpenBLAS picks its fastest kernel only if nothing in the environment holds it back.
-bench: .venv/has-box .venv-libnmfd/ready
+bench: .venv/ready .venv-libnmfd/ready
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python benchmarks/kernel.py .venv-libnmfd/bin/python
 	$(BIN)/python benchmarks/chain.py $(SHARED)/corpus
 	$(BIN)/python benchmarks/live.py $(SHARED)/corpus
@@ -57,7 +65,7 @@ IN_ARM64 = $(AS_ROOT) deploy/trial/in_root.sh $(ROOTS)/arm64
 IN_DEBIAN_12 = $(AS_ROOT) env SUITE=bookworm ARCH=$(shell dpkg --print-architecture) \
 	deploy/trial/in_root.sh $(ROOTS)/bookworm
 
-arm64: .venv/has-box
+arm64: .venv/ready
 	@deploy/need.sh mmdebstrap qemu-user-static
 	mkdir -p build/hits
 	$(BIN)/python deploy/trial/same_hits.py record build/hits $(SHARED)/corpus
@@ -72,7 +80,7 @@ installer:
 	$(IN_DEBIAN_12) /src/deploy/trial/installer.sh twice
 	$(IN_DEBIAN_12) /src/deploy/trial/installer.sh faults
 
-screens: .venv/has-box
+screens: .venv/ready
 	$(BIN)/python docs/draw_screens.py
 
 clean:
@@ -83,10 +91,14 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
+.venv/ready: $(BUILD_INPUTS) | $(BIN)/python
+	$(PIP) --editable .
+	@touch $@
+
 # One stamp for each extra of pyproject.toml.
 .venv/has-%: $(BUILD_INPUTS) | $(BIN)/python
-	$(PIP) --editable '.[box,$*]'
-	@touch $@
+	$(PIP) --editable '.[$*]'
+	@touch $@ .venv/ready
 
 # libnmfd depends on PySoundFile, which would shadow soundfile.
 .venv-libnmfd/ready: | $(BIN)/python

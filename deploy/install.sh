@@ -83,7 +83,7 @@ build() {
     python3 -m venv --system-site-packages "$release"
     # An older luma.core brings classic RPi.GPIO, which would hide the system's rpi-lgpio.
     TMPDIR=$scratch "$release/bin/pip" install --quiet --disable-pip-version-check --no-cache-dir \
-        --prefer-binary "${source}[box]" 'luma.core>=2.5'
+        --prefer-binary "$source" 'luma.core>=2.5'
     mkdir "$release/system"
     install -m 644 "$source"/systemd/* "$source"/deploy/system/* "$release/system"
     chmod +x "$release"/system/*.sh
