@@ -144,6 +144,7 @@ def cost(takes: list) -> None:
     tracemalloc.start()
     hear(audio[: 120 * RATE_HZ])
     print(f"memory: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at the peak")
+    tracemalloc.stop()
 
 
 def main() -> None:

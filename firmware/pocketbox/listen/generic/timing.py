@@ -16,7 +16,7 @@ from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import HOP_SAMPLES
 
 Doubles = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+F_LAGS = NDArray[np.bool_]
 
 _ONSET_SHARE = 0.1
 _PIECE_SAMPLES = 3200
@@ -56,6 +56,8 @@ _FADES = packed(
     np.interp(np.arange(_PIECE_SAMPLES), (0, 128, _PIECE_SAMPLES - 128, _PIECE_SAMPLES), (0, 1, 1, 0))
 )
 _ATTACK = packed(np.interp(np.arange(_PIECE_SAMPLES), (900, 1200, 2200, _PIECE_SAMPLES), (0, 1, 1, 0)))
+_LAGS = np.arange(-_SHIFT_SAMPLES, _SHIFT_SAMPLES + 1, _COARSE)
+_TURNS = np.exp(2j * np.pi * np.outer(_LAGS, np.arange(_COMPARED_BINS)) / _PIECE_SAMPLES).astype(np.complex64)
 
 
 def _crossings(sound: Floats, heights: Floats, drum: int) -> tuple[NDArray[np.intp], Doubles]:
@@ -74,7 +76,7 @@ def _crossings(sound: Floats, heights: Floats, drum: int) -> tuple[NDArray[np.in
     return starts + above.argmax(axis=1), above.any(axis=1) * _ONSET_SHARE * peaks / thresholds
 
 
-def _by_attacks(sound: Floats, heights: Floats, drum: int, masked: Flags) -> Doubles:
+def _by_attacks(sound: Floats, heights: Floats, drum: int, masked: F_LAGS) -> Doubles:
     """Each stroke's onset in its piece: its own if that is plain to see, and otherwise the usual one."""
     onsets, clearness = _crossings(sound, heights, drum)
     # Where another drum came first the onsets scatter, and the rest agree. The last vote is the template's.
@@ -88,7 +90,7 @@ def _by_attacks(sound: Floats, heights: Floats, drum: int, masked: Flags) -> Dou
     return np.where(near & (clearness > _FAIRLY_CLEAR), onsets, usual)
 
 
-def _overlay(sound: Floats, masked: Flags) -> tuple[NDArray[np.intp], Flags]:
+def _overlay(sound: Floats, masked: F_LAGS) -> tuple[NDArray[np.intp], F_LAGS]:
     """How much later each piece's waveform is than the typical one, and whether it is like it at all."""
     spectra = np.fft.rfft(sound * _ATTACK, norm="ortho")[:, :_COMPARED_BINS]
     level = np.abs(spectra).mean(axis=0)
@@ -96,21 +98,20 @@ def _overlay(sound: Floats, masked: Flags) -> tuple[NDArray[np.intp], Flags]:
         level + 0.01 * level.max() + 1e-20
     ) ** _WHITENING  # or a ringing head would match a cycle late
     spectra /= np.linalg.norm(spectra, axis=1, keepdims=True) + 1e-20
-    weights = np.where(masked, _MASKED_VOTE, 1)
+    weights = packed(np.where(masked, _MASKED_VOTE, 1))
     likeness = np.abs(spectra @ spectra.conj().T) ** 2 - np.eye(len(spectra))
     typical = spectra[np.argmax(likeness @ weights * weights)]
-    lags = np.arange(-_SHIFT_SAMPLES, _SHIFT_SAMPLES + 1, _COARSE)
     for _ in range(3):
         match = np.fft.irfft(spectra * typical.conj(), _PIECE_SAMPLES // _COARSE, norm="forward") / 2
-        match = match[:, lags // _COARSE] * (1 - 0.2 * (lags / _SHIFT_SAMPLES) ** 2)
-        shifts, best = lags[match.argmax(axis=1)], match.max(axis=1)
-        turns = np.exp(2j * np.pi * np.outer(shifts, np.arange(_COMPARED_BINS)) / _PIECE_SAMPLES)
+        match = match[:, _LAGS // _COARSE] * packed(1 - 0.2 * (_LAGS / _SHIFT_SAMPLES) ** 2)
+        shifts, best = _LAGS[match.argmax(axis=1)], match.max(axis=1)
+        turns = _TURNS[match.argmax(axis=1)]
         typical = (weights * best**2) @ (spectra * turns)
         typical /= np.linalg.norm(typical) + 1e-20
     return shifts, best > _ALIKE
 
 
-def onset_samples(samples: Floats, strokes: Proposals, drum: int, masked: Flags) -> Doubles:
+def onset_samples(samples: Floats, strokes: Proposals, drum: int, masked: F_LAGS) -> Doubles:
     """For each stroke, the first sample above 10 % of its peak, as if it were heard alone.
 
     A stroke is `masked` if a drum that could be taken for it was struck about then.
@@ -125,7 +126,8 @@ def onset_samples(samples: Floats, strokes: Proposals, drum: int, masked: Flags)
         shown = alike & ~masked if np.sum(alike & ~masked) >= _LEAST_ALIKE else alike
         if shown.sum() >= _LEAST_ALIKE:
             laid = [np.roll(sound[n], -shifts[n]) / strokes.heights[n] for n in np.flatnonzero(shown)[:25]]
-            (onset,), (clearness,) = _crossings(np.median(laid, axis=0)[None], np.ones(1, np.float32), drum)
+            middle = np.sort(np.transpose(laid))[:, (len(laid) - 1) // 2 : len(laid) // 2 + 1].mean(axis=1)
+            (onset,), (clearness,) = _crossings(middle[None], np.ones(1, np.float32), drum)
             if clearness > _OVERLAID_CLEAR[drum]:
                 onsets = np.where(alike, onset + shifts, onsets)
     return firsts + onsets

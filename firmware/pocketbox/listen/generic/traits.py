@@ -60,8 +60,10 @@ def _level_ranges(power: Floats) -> Floats:
 
 def _partials(samples: Floats, starts: NDArray[np.intp]) -> tuple[Floats, Floats]:
     """A fine spectrum's treble, as each bin's log against its neighbours, and its bass, as power."""
-    pieces = sliding_window_view(samples, _FINE_SAMPLES)[starts] * _FINE_WINDOW
-    power = np.abs(np.fft.rfft(pieces, norm="forward")[:, : _FINE_BINS.stop]) ** 2 + 1e-20
+    pieces = sliding_window_view(samples, _FINE_SAMPLES)[starts]
+    pieces *= _FINE_WINDOW
+    bins = np.fft.rfft(pieces, norm="forward")[:, : _FINE_BINS.stop]
+    power = bins.real**2 + bins.imag**2 + 1e-20
     groups = power[:, _FINE_BINS].reshape(len(starts), -1, _FINE_GROUP)
     treble = np.log(groups / groups.mean(axis=2, keepdims=True) + 0.05)
     return packed(treble.reshape(len(starts), _FINE_PARTS, -1)), packed(power[:, _LOW_BINS])
@@ -102,7 +104,7 @@ def describe(samples: Floats, power: Floats, factors: Factors, drum: int) -> Des
     height_db = 2 * _db(factors.proposals[drum].heights / loud_heights[drum], -20, 5)
     match = _match(added[:, :3], height_db, drum)
     outline_db = np.column_stack([_db(fresh, -300, 100)[:, _OWN_RANGES[drum]], height_db])
-    apart = np.mean((outline_db[:, None] - outline_db) ** 2, axis=2) / _KIN_DB**2
+    apart = sum((each[:, None] - each) ** 2 for each in outline_db.T) / outline_db.shape[1] / _KIN_DB**2
     kin = np.exp(-0.5 * np.minimum(apart, 40))
 
     nearby = factors.activations[:, frames[:, None] + np.arange(-4, 5)].max(axis=2).T
