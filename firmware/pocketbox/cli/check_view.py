@@ -8,6 +8,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from pocketbox.coach.stage import Curve, StageSummary
+from pocketbox.coach.stage_result import minutes
 from pocketbox.drums import LABELS
 
 _MIN_WIDTH, _MAX_WIDTH = 32, 80
@@ -68,7 +69,7 @@ def _chart(summary: StageSummary, duration_s: float, columns: int) -> list[str]:
         blank = "-" if summary.target_bpm and round(summary.target_bpm / step) == row else " "
         marks = ("*" if c in tempos and round(tempos[c] / step) == row else blank for c in range(columns))
         lines.append(f"{row * step:5.{int(step < 1)}f} |{''.join(marks)}")
-    end = f"{round(duration_s) // 60}:{round(duration_s) % 60:02}"
+    end = minutes(duration_s)
     return [*lines, "  bpm +" + "-" * columns, " " * _LABEL_WIDTH + "0:00 " + end.rjust(columns - 5)]
 
 
