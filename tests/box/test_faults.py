@@ -120,7 +120,7 @@ def test_under_voltage_shows_in_a_take_and_is_explained_after_it(rig, monkeypatc
 @pytest.fixture
 def request_file(rig, monkeypatch, tmp_path):
     monkeypatch.setenv("POCKETBOX_POWER_OFF_FILE", str(tmp_path / "power-off"))
-    rig.choose("Set-up", "Shut down")
+    rig.choose("Shut down")
     return tmp_path / "power-off"
 
 
@@ -140,5 +140,5 @@ def test_a_bounce_on_ok_or_a_change_of_mind_shuts_nothing_down(rig, request_file
 
 
 def test_the_simulator_cannot_shut_its_computer_down(rig):
-    rig.choose("Set-up", "Shut down", "Yes, shut down")
+    rig.choose("Shut down", "Yes, shut down")
     assert "Only an installed box" in shown(rig)

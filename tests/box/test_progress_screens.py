@@ -44,7 +44,7 @@ def test_a_new_player_plays_into_their_own_history_and_is_told_of_a_best(rig):
         rig.wait_until(lambda: isinstance(rig.box.top, Results))
     wait_for(rig, "Best!")
     texts = pages(rig, len(rig.box.top.details) + 1)
-    assert f"New best! {rig.box.top.score.accuracy:g} %, up from" in texts[1] and "4 more takes" in texts[-1]
+    assert f"New best! {rig.box.top.score.accuracy:g} %, up from" in texts[1] and "4 more takes" in texts[-2]
     assert [take.player for take in rig.box.store.takes.history()] == [None, "A", "A"]
 
 

@@ -45,7 +45,7 @@ def test_length_is_graded_apart_from_timing(duration_s, accuracy, rests_kept, ad
     assert (lengths.accuracy, lengths.rests_kept, lengths.advice) == (accuracy, rests_kept, advice)
     assert lengths.mean_ms == pytest.approx(1000 * duration_s - 250)
     assert result.accuracy == 100
-    assert (result.advice == advice) == (accuracy == 0)
+    assert (result.advice == advice) == ("written length" not in advice)
 
 
 def test_late_notes_of_the_right_length():

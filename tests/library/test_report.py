@@ -5,6 +5,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from pocketbox.library.export.exporter import Export
 from pocketbox.library.store import Store
+from support.bass_takes import add_bass_take, teach
 from support.browser import DESKTOP, PHONE, start_chromium, visit
 from support.stored import add_other_mode, add_played
 
@@ -147,3 +148,21 @@ def test_the_index_shows_progress_and_filters(browser, report):
     assert len(rows) == 6
     rows[0].click()
     assert browser.title.startswith("Take 6: Rock")
+
+
+def test_a_bass_page_draws_lengths_both_grades_and_the_teachers(browser, tmp_path):
+    store = Store(tmp_path / "box", pytest.fail)
+    marks, take = teach(store, takes=8), add_bass_take(store, "staccato", held_over_ms=-80)
+    marks.give(take, NAME, 4)
+    (tmp_path / "stick").mkdir()
+    visit(browser, page_of(Export(store, tmp_path / "stick").run().folder, take.id), PHONE)
+    assert [ring.text.split("\n")[-1] for ring in found(browser, ".ring")] == ["Distinction", "Not yet"]
+    written = boxes(browser, ".written")
+    shares = [
+        held["width"] / due["width"] for held, due in zip(boxes(browser, ".held"), written, strict=True)
+    ]
+    assert len(shares) == len(found(browser, ".offset.length.early")) == 32
+    assert shares == pytest.approx([0.52] * 32, abs=0.06)
+    assert "32 of 32" in found(browser, "#lengths")[0].text
+    assert [name.text for name in found(browser, "#teachers h3")] == [NAME, "Ana"]
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= PHONE[0]

@@ -4,11 +4,14 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from pocketbox.coach.click import FASTEST_BPM, SLOWEST_BPM
+from pocketbox.drums import BASS, DRUM_KIT
 from pocketbox.library.store import Store
 
 TEMPOS_BPM = range(SLOWEST_BPM, FASTEST_BPM + 1)
 FIRST_EXERCISE = "first-beat"
-PERSONAL = ("exercise", "bpm", "bars", "first_bar", "level", "training")
+FIRST_EXERCISES = {DRUM_KIT: FIRST_EXERCISE, BASS: "even-eighths"}
+_OF_AN_INSTRUMENT = ("exercise", "bpm", "bars", "first_bar")
+PERSONAL = (*_OF_AN_INSTRUMENT, "level", "training", "instrument", "put_aside")
 """The choices that each player has for themselves."""
 _KEY, _PERSONAL_KEY = "choices", "choices by player"
 
@@ -37,6 +40,22 @@ class Choices:
     metronome_swing_percent: int = 50
     training: dict[str, dict[str, Any]] = field(default_factory=dict)
     """Each training mode's settings. Replace it whole, so that the change is seen."""
+    instrument: str = DRUM_KIT
+    put_aside: dict[str, Any] = field(default_factory=dict)
+    """The other instrument's exercise, tempo and bars."""
+    bass_input: int | None = None
+    """Counted from 0. None: found in each take."""
+    last_bass_input: int = 0
+
+    def take_up(self, instrument: str) -> None:
+        if instrument != self.instrument:
+            fresh = {"exercise": FIRST_EXERCISES[instrument], "bpm": None, "first_bar": 1}
+            put_aside = {key: getattr(self, key) for key in _OF_AN_INSTRUMENT}
+            vars(self).update(fresh | self.put_aside, instrument=instrument, put_aside=put_aside)
+
+    def use_kit(self, name: str) -> None:
+        self.kit = name
+        self.take_up(DRUM_KIT)
 
 
 class ChoiceKeeper:
@@ -56,7 +75,9 @@ class ChoiceKeeper:
         choices, personal = self.choices, self._store.recall(_PERSONAL_KEY) or {}
         personal[choices.player or ""] = {key: getattr(choices, key) for key in PERSONAL}
         self._store.remember(_PERSONAL_KEY, personal)
-        vars(choices).update(personal.get(name or "", {}), player=name)
+        if (own := personal.get(name or "")) is not None:
+            vars(choices).update({"instrument": DRUM_KIT, "put_aside": {}} | own)
+        choices.player = name
 
     def save(self) -> None:
         """Writes only after a change, and tries each change once. A newer version's keys are left in."""

@@ -9,6 +9,7 @@ from pocketbox.box.choices import ChoiceKeeper
 from pocketbox.box.learned_kits import LearnedKits
 from pocketbox.box.screen import Screen
 from pocketbox.box.sound import Deck
+from pocketbox.drums import BASS
 from pocketbox.errors import InputError
 from pocketbox.hardware.audio import AudioCard
 from pocketbox.hardware.stick import SimulatedStick, Stick
@@ -102,7 +103,9 @@ class Box:
         self._keeper.switch_player(name)
 
     def kit(self) -> StoredKit | None:
-        """The chosen kit, or else the first."""
+        """The bass, or the chosen kit, or else the first."""
+        if self.choices.instrument == BASS:
+            return StoredKit(BASS)
         return self.store.kits.find(self.choices.kit) or next(iter(self.store.kits.all()), None)
 
     def stored_round_trip_ms(self) -> float | None:

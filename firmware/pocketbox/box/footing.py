@@ -28,6 +28,8 @@ def remarks(take: Take, score: Score) -> list[str]:
     lines += filter(None, [take.setup.training.remark])
     if latency := take.setup.latency:
         lines.append(f"Latency {latency.ms:.1f} ms, {_SOURCES.get(latency.source, latency.source)}")
+    if number := take.setup.details.get("input"):
+        lines.append(f"Bass on input {number}")
     lines += [sentence(f"{LABELS[drum]} played on the {LABELS[kin]}.") for drum, kin in score.folded.items()]
     lines += [f"No {LABELS[drum]} in the kit: not scored." for drum in score.not_scored]
     return [*lines, f"Take {take.id} on {take.setup.kit.name}", f"{score.exercise_name}, {score.bpm:.0f} bpm"]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from pocketbox.box.choices import FIRST_EXERCISE, TEMPOS_BPM, Choices
+from pocketbox.box.choices import FIRST_EXERCISES, TEMPOS_BPM, Choices
 from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.modes import Course, Mode
 from pocketbox.errors import InputError
@@ -51,12 +51,13 @@ class Plan:
 
 def chosen_exercise(box: "Box") -> Exercise:
     """If its file has gone or cannot be read, the choice goes back to the first exercise."""
+    instrument = box.choices.instrument
     try:
-        return load_exercise(box.choices.exercise, box.folder / "exercises")
+        return load_exercise(box.choices.exercise, box.folder / "exercises", instrument)
     except InputError as error:
         box.notify("Exercise", str(error))
-        choose_exercise(box.choices, FIRST_EXERCISE)
-        return load_exercise(FIRST_EXERCISE)
+        choose_exercise(box.choices, FIRST_EXERCISES[instrument])
+        return load_exercise(FIRST_EXERCISES[instrument])
 
 
 def choose_exercise(choices: Choices, key: str) -> None:

@@ -33,7 +33,7 @@ class Recorder:
         make_schedule(plan.exercise, learned.drums, plan.bpm)  # refuses a kit that can play none of it
         self._takes, self.plan, self._kit = box.store.takes, plan, kit
         self._drums = learned.drums
-        self._player = box.choices.player
+        self._player, self._choices = box.choices.player, box.choices
         self.on_audio: Callable[[Samples], None] | None = None
         self.job = PracticeTake(
             plan.exercise,
@@ -42,10 +42,11 @@ class Recorder:
             learned,
             keep=self._keep,
             stored_round_trip_ms=box.stored_round_trip_ms(),
-            microphone_m=box.choices.microphone_cm / 100,
+            microphone_m=0 if plan.exercise.is_bass else box.choices.microphone_cm / 100,
             silent_bars=plan.mode.silent_bars(plan.bars),
             backing=stored_backing(box.store, plan.details),
         )
+        self.job.bass_input, self.job.usual_bass_input = box.choices.bass_input, box.choices.last_bass_input
 
     def begin(self) -> None:
         """Call before the job starts."""
@@ -57,6 +58,7 @@ class Recorder:
         The audio is made safe before it is scored, and stays if anything here fails.
         """
         job = self.job
+        self._choices.last_bass_input = job.usual_bass_input
         with self._recording as recording:
             if not job.bars_played:
                 recording.discard()

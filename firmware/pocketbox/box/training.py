@@ -63,7 +63,7 @@ def _song_course(box: Box, mode: PlayAlong) -> tuple[PlayAlong, Course, Json]:
         raise InputError("plug in a stick that has a track and a MIDI file of the same name")
     songs = songs_of(box)
     songs.check(song)
-    whole = songs.exercise(song)
+    whole = songs.exercise(song, box.choices.instrument)
     first = min(mode.first_bar, whole.bars)
     part = whole.pick_bars(first, min(max(first, mode.last_bar or whole.bars), whole.bars))
     from_s = whole.seconds_at(whole.bar_lines[first - 1]) - song.pickup_s + song.lead_ms / 1000

@@ -16,6 +16,7 @@ from pocketbox.cli import (
     analyze,
     check,
     demo,
+    doctor,
     evaluate,
     exercise,
     kit,
@@ -47,7 +48,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.set_defaults(run=lambda _args: parser.print_help())
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     listening = (transcribe, analyze, check, separate, evaluate)
-    for module in (demo, run, sim, kit, exercise, *listening, takes, mark, stick, storage):
+    for module in (demo, run, doctor, sim, kit, exercise, *listening, takes, mark, stick, storage):
         module.add_commands(commands)
     return parser
 

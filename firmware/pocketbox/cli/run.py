@@ -6,7 +6,6 @@ import time
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from pocketbox.cli import doctor
 from pocketbox.cli.firmware import add_settings_flag, load_settings, logging_to, supervise
 from pocketbox.cli.output import Commands
 from pocketbox.errors import InputError
@@ -22,7 +21,6 @@ def add_commands(commands: Commands) -> None:
     parser = commands.add_parser("run", help="the firmware, on a Raspberry Pi")
     add_settings_flag(parser)
     parser.set_defaults(run=_run)
-    doctor.add_commands(commands)
 
 
 def open_display(settings: "Settings") -> "Display":

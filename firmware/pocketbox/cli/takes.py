@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pocketbox.library.store import Store
     from pocketbox.library.take import Summary
 
-_RIGHT_ALIGNED = ("take", "bpm", "accuracy")
+_RIGHT_ALIGNED = ("take", "bpm", "accuracy", "length")
 _INNER_FIELDS = ("exercise_key", "audio_crc32", "revision")
 _MOST_SERIES = 20
 
@@ -110,5 +110,7 @@ def _cells(take: "Summary") -> dict[str, str]:
         "level": take.level,
         "accuracy": "-" if take.accuracy is None else f"{take.accuracy:.1f}",
         "grade": take.grade or "",
+        "length": "" if take.length_accuracy is None else f"{take.length_accuracy:.1f}",
+        "length grade": take.length_grade or "",
         "marks": ", ".join(take.marks + ([] if take.has_audio else ["no audio"])),
     }

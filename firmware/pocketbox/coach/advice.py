@@ -28,6 +28,8 @@ def advise(score: "Score") -> str:
     for findings in (_wrong_notes(score), _timing(score), _lengths(score), _levels(score)):
         if worst := max(findings, default=None):
             return worst[1]
+    if score.lengths and (tendency := score.lengths.tendency):
+        return tendency
     if played < _MIN_NOTES:
         return "Too few notes to advise on: play for longer"
     leaning = any(abs(drum.mean_ms or 0) >= score.window_ms / 2 for drum in score.drums.values())

@@ -91,6 +91,16 @@ class LengthFigures:
         return max(findings, key=lambda finding: finding[0])[1] if findings else None
 
     @property
+    def tendency(self) -> str | None:
+        """The sentence for a steady error of half the tolerance or more."""
+        if len(played := self.played) < _MIN_NOTES:
+            return None
+        lean = estimate_mean([note.error_ms for note in played])
+        if lean.beyond_chance and abs(lean.value) >= fmean(note.tolerance_ms for note in played) / 2:
+            return f"Notes run a little {'short' if lean.value < 0 else 'long'}, by {abs(lean.value):.0f} ms"
+        return None
+
+    @property
     def advice(self) -> str:
         played = self.played
         if self._mostly_missed:
@@ -99,9 +109,8 @@ class LengthFigures:
             return fault
         if len(played) < _MIN_NOTES:
             return "Too few notes to advise on: play for longer"
-        lean = estimate_mean([note.error_ms for note in played])
-        if lean.beyond_chance and abs(lean.value) >= fmean(note.tolerance_ms for note in played) / 2:
-            return f"Notes run a little {'short' if lean.value < 0 else 'long'}, by {abs(lean.value):.0f} ms"
+        if tendency := self.tendency:
+            return tendency
         if self.grade != "Distinction":
             return "No one fault is clear yet: try a longer take"
         return "Notes are held for their written length"

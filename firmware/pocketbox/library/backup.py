@@ -19,6 +19,8 @@ from pocketbox.library.settings import FILE_NAME as SETTINGS_FILE
 from pocketbox.library.store import Store
 from pocketbox.library.stored_audio import SAMPLE_BYTES, wav_pieces
 from pocketbox.library.take import Summary, Take
+from pocketbox.library.teacher_marks import FOLDER as MARKS_FOLDER
+from pocketbox.library.teacher_marks import TeacherMarks
 from pocketbox.library.text_files import read_bytes
 from pocketbox.library.volume import BOX_FOLDER, OnProgress, StickError, Tally, Volume, names_in, slug
 from pocketbox.words import counted
@@ -86,7 +88,7 @@ def _back_up_small_files(
         if not (folder / "captures" / path.name).exists():
             with _costing_one_item(volume, moved):
                 volume.write(folder / "captures" / path.name, [_capture(path)])
-    for name in (*_NAMED_FOLDERS, "exercises"):
+    for name in (*_NAMED_FOLDERS, MARKS_FOLDER, "exercises"):
         files = [path for path in sorted(store.home.glob(f"{name}/[!.]*")) if path.is_file()]
         kept = {_stick_name(path) if name == "exercises" else path.name: path for path in files}
         for kept_as, path in kept.items():
@@ -186,6 +188,8 @@ def _restore_named(store: Store, folder: Path, volume: Volume, moved: Moved, is_
                 kit = StoredKit.from_json(record)
                 _check_kit(kit)
             moved.kits += _restore_kit(store, kit)
+    with _costing_one_item(volume, moved):
+        TeacherMarks(store.home, store.report).adopt(TeacherMarks(folder, moved.problems.append))
     # A box that is in use keeps its own choices, and a latency holds only where it was measured.
     for record in values.all() if is_new_box else ():
         if not record["name"].startswith("latency"):

@@ -94,8 +94,12 @@ class Songs:
         record = self._records.get_unless_damaged(name)
         return Song(**record) if record else None
 
-    def exercise(self, song: Song) -> Exercise:
-        return replace(_read_once(self._folder / f"{song.stem}.mid"), name=song.name)
+    def exercise(self, song: Song, instrument: str | None = None) -> Exercise:
+        path = self._folder / f"{song.stem}.mid"
+        try:
+            return replace(_read_once(path, instrument), name=song.name)
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), song.name)) from None
 
     def check(self, song: Song) -> None:
         with suppress(FileNotFoundError):
@@ -189,11 +193,12 @@ def _reading(path: Path) -> Iterator[None]:
 
 def _pickup_s(exercise: Exercise, midi: bytes) -> float:
     """By how much later the first note is in the exercise than in the file."""
+    from pocketbox.library.midi_bass import bass_keys
     from pocketbox.library.midi_drums import drum_keys
     from pocketbox.library.midi_events import read_song
 
     song = read_song(midi)
-    tick = min(drum_keys(song.tracks) or [key for track in song.tracks for key in track.keys]).tick
+    tick = min((bass_keys if exercise.is_bass else drum_keys)(song.tracks)).tick
     if song.ticks_per_beat:
         return exercise.seconds_at(max(0, round(exercise.notes[0].beat - tick / song.ticks_per_beat, 6)))
     return max(0.0, exercise.seconds_at(exercise.notes[0].beat) - tick / (song.ticks_per_second or 1))

@@ -115,6 +115,9 @@ class Summary(NamedTuple):
     """A checksum of what is known about the take, but not its number. It changes when the take is scored."""
     figure: float | None = None
     """A training mode's own."""
+    length_accuracy: float | None = None
+    """The bass's. `accuracy` and `grade` are then of its timing."""
+    length_grade: str | None = None
 
     @property
     def measure(self) -> Measure:
@@ -228,4 +231,6 @@ class Take:
             audio_crc32=self.audio.crc32,
             revision=zlib.crc32(json.dumps(known, sort_keys=True).encode()),
             figure=finding.figure if finding else None,
+            length_accuracy=score.get("lengths", {}).get("accuracy"),
+            length_grade=score.get("lengths", {}).get("grade"),
         )

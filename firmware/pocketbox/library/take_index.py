@@ -16,7 +16,7 @@ from pocketbox.library.records import Report
 from pocketbox.library.take import Summary
 
 _SCHEMA = "CREATE TABLE IF NOT EXISTS takes (id INTEGER PRIMARY KEY, entry BLOB NOT NULL, crc32 INTEGER)"
-_VERSION = 3
+_VERSION = 4
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 Entry = tuple[int | None, Summary]

@@ -1,6 +1,8 @@
 """Teachers' marks: one record in `marks/` for each teacher and take, and what can be learned from them."""
 
+import json
 import math
+import zlib
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -150,6 +152,15 @@ class Standards:
         """By teacher."""
         performance = performance_of(take)
         return {each.teacher: each.given[performance] for each in self.of(take) if performance in each.given}
+
+    def given_words(self, take: Summary) -> str:
+        return ", ".join(f"{teacher} gave {mark:g}" for teacher, mark in self.given(take).items())
+
+    def stamp(self, take: Summary) -> str:
+        """Changes with the take's own marks, and with whose are predicted. Empty if there are neither."""
+        given = self.given(take)
+        predicting = [each.teacher for each in self.of(take) if each.teacher not in given and each.predicts]
+        return f"-{zlib.crc32(json.dumps([given, predicting]).encode()):08x}" if given or predicting else ""
 
 
 class TeacherMarks:

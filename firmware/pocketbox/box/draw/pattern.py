@@ -38,7 +38,8 @@ def _bass_line(canvas: Canvas, exercise: Exercise, bar: int) -> None:
     begin, end = exercise.bar_lines[bar - 1 : bar + 1]
     beat_lines(canvas, exercise.meter_of(bar))
     middle = (BODY_TOP + BODY_BOTTOM) // 2
-    notes = [n for n in exercise.notes if n.beat < end and n.beat + (n.length_beats or 0) > begin + 1e-6]
+    notes = [n for n in exercise.notes if n.beat < end and n.beat + (n.length_beats or 0.1) > begin + 1e-6]
+    canvas.text(0, BODY_TOP + 1, "BS")
     pitches = [note.pitch or 0 for note in notes]
     for note, pitch in zip(notes, pitches, strict=True):
         left, right = (
@@ -47,7 +48,7 @@ def _bass_line(canvas: Canvas, exercise: Exercise, bar: int) -> None:
         )
         rise = (pitch - (min(pitches) + max(pitches)) / 2) * min(2, 22 / max(1, max(pitches) - min(pitches)))
         y, half = middle - round(rise), 2 + 2 * emphasis(note.velocity)
-        left = max(left, GRID_LEFT - 6)
+        left = max(left, GRID_LEFT - 4)
         canvas.fill(left, y - 3, right - left, 7, lit=False)
         canvas.fill(left, y - 2, max(2, right - left - 2), 5)
         if note.beat >= begin:

@@ -37,7 +37,9 @@ def below_figure(canvas: Canvas, figure_width: int, footing: str, is_doubtful: b
     widgets.paragraph(canvas, advice, first_line=2, lines=2)
 
 
-def detail_pages(score: Score, meter: Meter, remarks: Sequence[str], has_gaps: bool = True) -> list[Page]:
+def detail_pages(
+    score: Score, meter: Meter, remarks: Sequence[str], has_gaps: bool = True, lengths: Sequence[Page] = ()
+) -> list[Page]:
     due = [(drum, figures) for drum, figures in score.drums.items() if figures.due]
     gaps = sorted(score.gaps if has_gaps else (), key=lambda gap: -abs(gap.mean_ms))
     lines = [line for remark in remarks for line in SMALL.wrap(remark, WIDTH)]
@@ -45,6 +47,7 @@ def detail_pages(score: Score, meter: Meter, remarks: Sequence[str], has_gaps: b
     return [
         *(partial(_leans, score, due[rows]) for rows in pagefuls(len(due))),
         *(partial(_along_bar, score, drum, meter) for drum, figures in due if figures.missed < figures.due),
+        *lengths,
         *(partial(_gaps, gaps[rows]) for rows in pagefuls(len(gaps))),
         *(partial(_counts, counted[rows]) for rows in pagefuls(len(counted))),
         *(partial(_remarks, lines[rows]) for rows in pagefuls(len(lines))),
@@ -89,27 +92,38 @@ def _leans(score: Score, drums: Sequence[tuple[str, DrumFigures]], canvas: Canva
 
 
 def _along_bar(score: Score, drum: str, meter: Meter, canvas: Canvas) -> None:
-    """Every bar laid over the first: a dash for each hit, and a cross under each place that had a miss."""
-    notes = [note for note in score.notes if note.drum == drum]
-    span_ms = max(1.25 * score.window_ms, *(abs(note.offset_ms or 0) for note in notes))
+    offsets_ms = [(note.beat, note.offset_ms) for note in score.notes if note.drum == drum]
+    title = "Start" if score.lengths else widgets.sentence(_NAMES[drum])
+    along_bar(title, ("late", "due", "early"), offsets_ms, score.window_ms, meter, canvas)
+
+
+def along_bar(
+    title: str,
+    sides: tuple[str, str, str],
+    errors_ms: Sequence[tuple[float, float | None]],
+    window_ms: float,
+    meter: Meter,
+    canvas: Canvas,
+) -> None:
+    """Every bar laid over the first: a dash for each beat and error, and a cross under each miss."""
+    span_ms = max(1.25 * window_ms, *(abs(error_ms or 0) for _, error_ms in errors_ms))
     per_ms, width = (_CHART_REACH - 3) / span_ms, WIDTH - _CHART_LEFT
-    widgets.heading(canvas, widgets.sentence(_NAMES[drum]), "along the bar")
-    canvas.text(0, BODY_TOP + 1, "late")
-    canvas.text(0, _CHART_MIDDLE - 3, "due")
-    canvas.text(0, BODY_BOTTOM - 9, "early")
+    widgets.heading(canvas, title, "along the bar")
+    for y, word in zip((BODY_TOP + 1, _CHART_MIDDLE - 3, BODY_BOTTOM - 9), sides, strict=True):
+        canvas.text(0, y, word)
     canvas.dots(_CHART_LEFT - 2, _CHART_MIDDLE, width + 2, 1, step=3)
     for side in (-1, 1):
-        y = _CHART_MIDDLE + side * round(score.window_ms * per_ms)
+        y = _CHART_MIDDLE + side * round(window_ms * per_ms)
         canvas.dots(_CHART_LEFT, y, width, 1, step=6)
     for count in range(0, meter.count, 1 + meter.count // 17):
         canvas.fill(_CHART_LEFT + round(width * count / meter.count), BODY_TOP - 1, 1, 3)
-    for note in notes:
-        x = min(max(_CHART_LEFT + round(width * note.beat / meter.beats), _CHART_LEFT), WIDTH - 3)
-        if note.offset_ms is None:
+    for beat, error_ms in errors_ms:
+        x = min(max(_CHART_LEFT + round(width * beat / meter.beats), _CHART_LEFT), WIDTH - 3)
+        if error_ms is None:
             canvas.dots(x - 1, BODY_BOTTOM - 3, 3, 3)
             canvas.fill(x, BODY_BOTTOM - 2, 1, 1)
         else:
-            canvas.fill(x - 2, _CHART_MIDDLE - round(note.offset_ms * per_ms), 5, 1)
+            canvas.fill(x - 2, _CHART_MIDDLE - round(error_ms * per_ms), 5, 1)
 
 
 def _gaps(gaps: Sequence[Gap], canvas: Canvas) -> None:

@@ -45,11 +45,17 @@ def _balanced(text: str) -> tuple[str, ...]:
     return tuple(lines)
 
 
-def paragraph(canvas: Canvas, text: str, first_line: int = 0, lines: int = BODY_LINES) -> None:
-    """Centred in `lines` lines of the body. What does not fit ends in an ellipsis."""
+def fitted(text: str, lines: int) -> list[str]:
+    """What does not fit ends in an ellipsis."""
     wrapped = list(_balanced(text))
     if len(wrapped) > lines:
         wrapped[lines - 1 :] = [SMALL.fit(" ".join(wrapped[lines - 1 :]), WIDTH)]
+    return wrapped
+
+
+def paragraph(canvas: Canvas, text: str, first_line: int = 0, lines: int = BODY_LINES) -> None:
+    """Centred in `lines` lines of the body."""
+    wrapped = fitted(text, lines)
     top = line_top(first_line) + (lines - len(wrapped)) * LINE_HEIGHT // 2
     for index, line in enumerate(wrapped):
         canvas.text(MIDDLE, top + index * LINE_HEIGHT, line, align="centre")

@@ -70,7 +70,7 @@ class CaptureScreen(JobScreen[KitCapture]):
         self.box.learned.add(kit, job.capture)
         self._others[self.drum] = job.capture
         if self._kit is None:
-            self.box.choices.kit = kit.name
+            self.box.choices.use_kit(kit.name)
         self._doubted, self._next_s = None, self.box.now_s() + _DONE_SHOWN_S
 
     def _advance(self) -> None:

@@ -3,12 +3,13 @@
 from functools import partial
 from pathlib import Path
 
-from pocketbox.box.choices import FIRST_EXERCISE
+from pocketbox.box.choices import FIRST_EXERCISES
 from pocketbox.box.context import Box
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.plan import choose_exercise
 from pocketbox.box.screens.menu import Confirm, Item, Menu
 from pocketbox.box.screens.message import Message
+from pocketbox.errors import InputError
 from pocketbox.library.exercise_import import imported_files, remove_exercise
 from pocketbox.library.exercises import Listed, list_exercises, load_exercise
 
@@ -22,11 +23,13 @@ class ExerciseList(Menu):
 
     def items(self) -> list[Item]:
         box, is_first_look = self.box, not self._listed
-        self._listed = list_exercises(box.folder / "exercises", read_midi=False)
+        self._listed = list_exercises(
+            box.folder / "exercises", read_midi=False, instrument=box.choices.instrument
+        )
         if is_first_look:
             self.cursor = next((at for at, e in enumerate(self._listed) if e.key == box.choices.exercise), 0)
         items = [self._item(each) for each in self._listed]
-        if not self._listed[-1].built_in:
+        if imported_files(box.folder):
             items.append(Item("Remove one of yours…", lambda: box.open(RemoveExercise(box))))
         return items
 
@@ -38,7 +41,11 @@ class ExerciseList(Menu):
         return Item(listed.key, partial(self._choose, listed), "MIDI")
 
     def _choose(self, listed: Listed) -> None:
-        load_exercise(listed.key, self.box.folder / "exercises")  # refuses a MIDI file that cannot be read
+        try:  # a MIDI file is only read now
+            load_exercise(listed.key, self.box.folder / "exercises", self.box.choices.instrument)
+        except InputError as error:
+            self._explain(str(error))
+            return
         choose_exercise(self.box.choices, listed.key)
         self.box.show(self.box.screens[:-2])  # past the options, to see the pattern
 
@@ -67,5 +74,5 @@ class RemoveExercise(Menu):
         for path in files:
             remove_exercise(path)
             if self.box.choices.exercise in (path.stem, path.name):
-                choose_exercise(self.box.choices, FIRST_EXERCISE)
+                choose_exercise(self.box.choices, FIRST_EXERCISES[self.box.choices.instrument])
         self.box.close()

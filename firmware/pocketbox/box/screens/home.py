@@ -7,9 +7,11 @@ from pocketbox.box.screens.players import GUEST, PlayerList
 from pocketbox.box.screens.practice import Practice
 from pocketbox.box.screens.progress import open_progress
 from pocketbox.box.screens.setup import SetupMenu
+from pocketbox.box.screens.shut_down import ShutDown
 from pocketbox.box.screens.stick import open_stick
 from pocketbox.box.screens.storage import Storage
 from pocketbox.box.screens.training import TrainingList
+from pocketbox.drums import BASS, DRUM_KIT
 
 
 class Home(Menu):
@@ -24,11 +26,17 @@ class Home(Menu):
             Item("Metronome", lambda: box.open(MetronomeScreen(box))),
             Item("Progress", lambda: open_progress(box)),
             Item("Player", lambda: box.open(PlayerList(box)), box.choices.player or GUEST),
+            Item("Instrument", self._switch_instrument, box.choices.instrument),
             Item("Kits", lambda: box.open(KitList(box))),
             Item("USB stick", lambda: open_stick(box)),
             Item("Storage", lambda: box.open(Storage(box))),
             Item("Set-up", lambda: box.open(SetupMenu(box))),
+            Item("Shut down", lambda: box.open(ShutDown(box))),
         ]
+
+    def _switch_instrument(self) -> None:
+        choices = self.box.choices
+        choices.take_up(DRUM_KIT if choices.instrument == BASS else BASS)
 
     def tick(self) -> None:
         status = self.box.deck.status

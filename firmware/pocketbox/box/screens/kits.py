@@ -24,7 +24,7 @@ class KitList(Menu):
         return [*kits, Item("New kit…", lambda: new_kit(box)), generic]
 
     def _use(self, name: str) -> None:
-        self.box.choices.kit = name
+        self.box.choices.use_kit(name)
 
     def _open(self, kit: StoredKit) -> None:
         self.box.open(KitMenu(self.box, kit.name))
@@ -53,7 +53,7 @@ class KitMenu(Menu):
         ]
 
     def _use(self) -> None:
-        self.box.choices.kit = self.title
+        self.box.choices.use_kit(self.title)
         self.box.close()
 
     def _capture(self, drums: list[str]) -> None:

@@ -9,6 +9,7 @@ from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.tempo import Tempo
 from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.score import LEVELS
+from pocketbox.drums import BASS
 
 _LONGEST_LOOP_BARS = 2
 
@@ -21,6 +22,7 @@ class Options(Menu):
         box, choices, exercise = self.box, self.box.choices, chosen_exercise(self.box)
         self.note = f"within {LEVELS[choices.level]} ms"
         first_bar = Item("From bar", partial(self._first_bar, exercise), str(choices.first_bar))
+        input_words = "find it" if choices.bass_input is None else str(choices.bass_input + 1)
         return [
             Item("Exercise", lambda: box.open(ExerciseList(box)), exercise.name),
             Item("Tempo", partial(self._tempo, exercise), f"{chosen_bpm(choices, exercise)} bpm"),
@@ -28,7 +30,12 @@ class Options(Menu):
             *([first_bar] if exercise.bars > _LONGEST_LOOP_BARS else []),
             Item("Level", self._next_level, choices.level),
             Item("Hands-free", self._toggle_hands_free, "on" if choices.hands_free else "off"),
+            *([Item("Bass input", self._next_input, input_words)] if choices.instrument == BASS else []),
         ]
+
+    def _next_input(self) -> None:
+        choices = self.box.choices
+        choices.bass_input = {None: 0, 0: 1}.get(choices.bass_input)
 
     def _tempo(self, exercise: Exercise) -> None:
         choices = self.box.choices

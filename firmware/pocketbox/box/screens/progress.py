@@ -39,6 +39,11 @@ def _percent(take: Summary | None) -> str:
     )
 
 
+def _grades(take: Summary) -> str:
+    """On the bass, timing and then length."""
+    return _percent(take) + ("" if take.length_accuracy is None else f" {int(take.length_accuracy)}%")
+
+
 class ProgressList(Menu):
     title = "Progress"
     hints = ("● Open", "◀ Back")
@@ -112,7 +117,7 @@ class TakeList(Menu):
 
     def items(self) -> list[Item]:
         return [
-            Item(f"{t.id}  {t.title}", partial(self._open, t), "score it" if t.awaits_score else _percent(t))
+            Item(f"{t.id}  {t.title}", partial(self._open, t), "score it" if t.awaits_score else _grades(t))
             for t in self._takes
         ]
 

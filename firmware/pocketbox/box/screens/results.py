@@ -7,12 +7,15 @@ from functools import partial
 from pocketbox.box.context import Box
 from pocketbox.box.draw import score_pages, widgets
 from pocketbox.box.draw.canvas import Canvas
+from pocketbox.box.draw.length_pages import length_pages, two_grades
 from pocketbox.box.draw.progress_pages import level_earned, new_best, progress_pages
+from pocketbox.box.draw.teacher_pages import teacher_pages
 from pocketbox.box.draw.training_pages import finding_pages, finding_summary
 from pocketbox.box.footing import remarks, short_footing
 from pocketbox.box.plan import Plan
 from pocketbox.box.screen import UP, Screen
 from pocketbox.box.screens.hear import HearTake
+from pocketbox.box.screens.marking import WhoMarks, marks_of
 from pocketbox.coach.score import Score
 from pocketbox.library.series import series_of
 from pocketbox.library.take import INTERRUPTED, Take
@@ -32,9 +35,17 @@ class Results(Screen):
         longest = max(map(plan.exercise.meter_of, range(1, plan.exercise.bars + 1)), key=lambda m: m.beats)
         self._finding = take.finding
         self.details = finding_pages(self._finding, self.score.window_ms) if self._finding else []
-        self.details += score_pages.detail_pages(
-            self.score, longest, remarks(take, self.score), plan.mode.has_limb_gaps
-        )
+        self._advice = self._finding.advice if self._finding else self.score.advice
+        lines, held = remarks(take, self.score), []
+        if lengths := self.score.lengths:
+            lines = [f"{self._advice}."] * bool(take.marks) + lines
+            held = length_pages(self.score, lengths, longest)
+            if self._finding and plan.mode.measure:  # the mode's own figure has the first page
+                self.details.append(partial(two_grades, self.score, lengths, lengths.advice, ""))
+        self.details += score_pages.detail_pages(self.score, longest, lines, plan.mode.has_limb_gaps, held)
+        self._teacher_pages: list[score_pages.Page] = []
+        self._has_marks = False
+        self._good_news = 0
         self._page = 0
         self._more = "▼ More"
         self._has_progress = False
@@ -48,6 +59,9 @@ class Results(Screen):
         if self._again and not self._has_progress:  # a tick late, so that the score does not wait for it
             self._has_progress = True
             self._add_progress()
+        if not self._has_marks:
+            self._has_marks = True
+            self._add_marks()
         if self.busy and self.box.now_s() >= self._again_s:
             self.ok()
 
@@ -59,16 +73,36 @@ class Results(Screen):
         self.details += progress_pages(series, series.changes(store.takes.get, store.report))
         if series.next_level:
             self.details.insert(0, partial(level_earned, series.next_level))
-            self._more = "▼ Level up"
+            self._more, self._good_news = "▼ Level up", 1
         if series.best == summary and len(series.at_level) > 1:
             self.details.insert(0, partial(new_best, series))
-            self._more = "▼ Best!"
+            self._more, self._good_news = "▼ Best!", self._good_news + 1
+
+    def _add_marks(self) -> None:
+        """Near the front if there is a mark to show, and otherwise last."""
+        standards, is_shown = marks_of(self.box).standards(), self._is_on_marks
+        opinions = standards.opinions(self.take)
+        self.details = [page for page in self.details if page not in self._teacher_pages]
+        self._teacher_pages = teacher_pages(opinions, standards.of(self.take.summary()))
+        at = self._good_news if opinions else len(self.details)
+        self.details[at:at] = self._teacher_pages
+        self._page = at + 1 if is_shown else self._page
+        if not self._good_news:
+            self._more = "▼ Mark" if opinions else "▼ More"
+
+    @property
+    def _is_on_marks(self) -> bool:
+        return self._page > 0 and self.details[self._page - 1] in self._teacher_pages
 
     def leave(self) -> None:
         self.busy = False
 
     def ok(self) -> None:
-        (self._again or self.box.close)()
+        if self._is_on_marks:
+            self._has_marks = False
+            self.box.open(WhoMarks(self.box, self.take))
+        else:
+            (self._again or self.box.close)()
 
     def move(self, step: int) -> None:
         self.busy = False
@@ -78,13 +112,15 @@ class Results(Screen):
             self._page = (self._page - step) % (len(self.details) + 1)
 
     def draw(self, canvas: Canvas) -> None:
-        ok = "● Again" if self._again else "● Close"
+        ok = "● Mark" if self._is_on_marks else "● Again" if self._again else "● Close"
         if self._page:
             self.details[self._page - 1](canvas)
             widgets.hints(canvas, ok, self._footing, f"↕{self._page}/{len(self.details)}")
             return
         footing = self._footing, bool(self.take.marks)
-        if self._finding:
+        if (lengths := self.score.lengths) and not (self._finding and self._plan.mode.measure):
+            two_grades(self.score, lengths, self._advice, self._footing * bool(self.take.marks), canvas)
+        elif self._finding:
             finding_summary(canvas, self.score, self._finding, self._plan.mode.measure, *footing)
         else:
             score_pages.summary(canvas, self.score, *footing)

@@ -15,7 +15,6 @@ from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.new_kit import new_kit
 from pocketbox.box.screens.self_test import SelfTest
-from pocketbox.box.screens.shut_down import ShutDown
 from pocketbox.box.sound import MAX_VOLUME
 
 _DISTANCES_CM = range(0, 501, 10)
@@ -116,7 +115,6 @@ class SetupMenu(Menu):
             Item("Audio device", self._device),
             Item("All steps again", lambda: box.open(Guide(box, _ALL_STEPS))),
             Item("Self-test", lambda: box.open(SelfTest(box))),
-            Item("Shut down", lambda: box.open(ShutDown(box))),
         ]
 
     def _volume(self) -> None:

@@ -97,7 +97,7 @@ def song_items(box: Box) -> list[Item]:
         )
 
     with suppress(InputError):  # a damaged song can still be changed or removed
-        last = songs.exercise(song).bars
+        last = songs.exercise(song, box.choices.instrument).bars
         first = min(mode.first_bar, last)
         items.append(bar_item("From bar", "first_bar", range(1, last + 1), first))
         items.append(

@@ -121,6 +121,6 @@ class TakeScreen(JobScreen[PracticeTake]):
             widgets.heading(canvas, "Count-in", f"{plan.bpm:.0f} bpm")
             if position:
                 canvas.text(widgets.MIDDLE, 13, str(position.beat), HUGE_DIGITS, "centre")
-            elif "backing" in plan.details:
+            elif "backing" in plan.details and not plan.exercise.is_bass:
                 widgets.paragraph(canvas, "Keep still: the hiss shows how much of the track the mic hears.")
             widgets.hints(canvas, "◀ Stop")

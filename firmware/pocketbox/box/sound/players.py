@@ -1,4 +1,4 @@
-"""Jobs that only play: an exercise on the captured drums, and a take against its click."""
+"""Jobs that only play: an exercise on the captured drums or a plain bass, and a take against its click."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
@@ -11,7 +11,7 @@ from pocketbox.box.sound.voices import LEAD_FRAMES
 from pocketbox.coach.click import ExerciseClicks, Position
 from pocketbox.coach.exercise import ACCENT_VELOCITY, Exercise
 from pocketbox.coach.schedule import KIN
-from pocketbox.drums import RATE_HZ
+from pocketbox.drums import BASS, RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.listen import study_capture, synth
 from pocketbox.listen.latency import excerpt
@@ -23,6 +23,9 @@ _MOST_BOOST = 30
 _TAIL_FRAMES = RATE_HZ // 2
 _STROKE_FRAMES = RATE_HZ
 _ATTACK_FRAMES = RATE_HZ // 500  # kept from before the onset
+_BASS_PITCH, _BASS_BEATS = 33, 0.125  # where none is written
+_BASS_PARTIALS = (0.25, 0.22, 0.13, 0.08, 0.04)  # small headphones play little of the first
+_BASS_EDGE_S, _BASS_FADE_S = 0.004, 0.6
 
 
 class ExerciseJob(Job):
@@ -84,6 +87,15 @@ def _strokes(drums: Iterable[str], captures: Mapping[str, Samples]) -> dict[str,
     }
 
 
+def _bass_note(pitch: int, held_s: float, first: int, end: int) -> Samples:
+    """Between two frames, counted from its start. It fades a little, so that a repeated note is heard."""
+    times_s = np.arange(first, end).clip(0) / RATE_HZ
+    phase = 2 * np.pi * 440 * 2 ** ((pitch - 69) / 12) * times_s
+    tone = sum(size * np.sin(partial * phase) for partial, size in enumerate(_BASS_PARTIALS, 1))
+    gate = (np.minimum(times_s, held_s - times_s) / _BASS_EDGE_S).clip(0, 1)
+    return np.asarray(tone * gate * (0.4 + 0.6 * np.exp(-times_s / _BASS_FADE_S)), np.float32)
+
+
 def _limited(sound: Samples) -> Samples:
     """Nearly untouched below half of full scale, and never over it."""
     return np.asarray(sound / (1 + np.square(np.square(sound))) ** 0.25, np.float32)
@@ -104,9 +116,12 @@ class Preview(ExerciseJob):
         backing: Backing | None = None,
     ) -> None:
         super().__init__(ExerciseClicks(exercise, bpm, repeats), LEAD_FRAMES, _raised(backing))
-        self._strokes = _strokes({note.drum for note in exercise.notes}, captures)
+        self._strokes = _strokes({note.drum for note in exercise.notes} - {BASS}, captures)
         self._notes, self._repeats = exercise.notes, repeats
         self._times_s = [exercise.seconds_at(note.beat, bpm) for note in exercise.notes]
+        ends_s = (exercise.seconds_at(n.beat + (n.length_beats or _BASS_BEATS), bpm) for n in exercise.notes)
+        self._held_s = [end_s - time_s for time_s, end_s in zip(self._times_s, ends_s, strict=True)]
+        self._ring_frames = round(max(self._held_s) * RATE_HZ) if exercise.is_bass else _STROKE_FRAMES
 
     @property
     def position(self) -> Position | None:
@@ -115,13 +130,18 @@ class Preview(ExerciseJob):
     def sound(self, first: int, end: int) -> Samples:
         sound = _CLICK_GAIN * self.track.sound(first, end)
         sound[: max(0, LEAD_FRAMES - first)] = 0  # no count-in
-        from_s, to_s = self.track.time_s(first - _STROKE_FRAMES), self.track.time_s(end + _ATTACK_FRAMES)
+        from_s, to_s = self.track.time_s(first - self._ring_frames), self.track.time_s(end + _ATTACK_FRAMES)
         pass_s = self.clicks.length_s / self._repeats
         for done in range(max(0, int(from_s // pass_s)), min(self._repeats, int(to_s // pass_s) + 1)):
             began_s = done * pass_s
             for n in range(*(bisect_left(self._times_s, edge_s - began_s) for edge_s in (from_s, to_s))):
                 note, at = self._notes[n], LEAD_FRAMES + round((began_s + self._times_s[n]) * RATE_HZ)
-                stroke = excerpt(self._strokes[note.drum], first - at + _ATTACK_FRAMES, end - first)
+                if note.drum != BASS:
+                    stroke = excerpt(self._strokes[note.drum], first - at + _ATTACK_FRAMES, end - first)
+                elif first - at < self._held_s[n] * RATE_HZ:
+                    stroke = _bass_note(note.pitch or _BASS_PITCH, self._held_s[n], first - at, end - at)
+                else:
+                    continue
                 sound += (note.velocity / ACCENT_VELOCITY) ** 2 * stroke
         return _limited(sound)
 

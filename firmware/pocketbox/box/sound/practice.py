@@ -1,10 +1,11 @@
 """A practice take: count-in, click, recording and listening, and where its first beat lies."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 
 from pocketbox.box.sound.backing import PRELUDE_FRAMES, Backing
+from pocketbox.box.sound.bass_input import bass_input
 from pocketbox.box.sound.hearing import Hearing, click_details, learn_leak, opening_frames
 from pocketbox.box.sound.job import Samples
 from pocketbox.box.sound.levels import FLOOR_DB, SIGNAL_DB, input_with_signal, is_clipped, peak_db
@@ -13,7 +14,7 @@ from pocketbox.box.sound.players import ExerciseJob
 from pocketbox.box.sound.voices import LEAD_FRAMES
 from pocketbox.coach.click import ExerciseClicks
 from pocketbox.coach.exercise import Exercise
-from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.drums import BASS, RATE_HZ, Hit
 from pocketbox.library.take import (
     CLIPPED,
     INTERRUPTED,
@@ -68,6 +69,11 @@ class PracticeTake(ExerciseJob):
         """Given each provisional hit's drum, and its time from the first beat. Needs a captured kit."""
         self.first_beat_frame = 0
         """On the card's output, once the take has begun."""
+        self.bass_input: int | None = None
+        """None: it is found. The microphone's `channel` is left as it is for the drummer."""
+        self.usual_bass_input = 0
+        """Where the bass was last, and once the take is under way, where it is."""
+        self._is_bass = BASS in kit.drums
         self._kit, self._keep, self._microphone_m = kit, keep, microphone_m
         self._marks: set[str] = set()
         self._volume: int | None = None
@@ -170,7 +176,7 @@ class PracticeTake(ExerciseJob):
         inputs, self._blocks = np.concatenate(self._blocks), []
         if self._hearing is None:
             self._hearing = Hearing(self._kit, self.track, self._study_opening(inputs))
-        samples = _as_stored(inputs[:, self.channel])
+        samples = _as_stored(inputs[:, self.usual_bass_input if self._is_bass else self.channel])
         if is_clipped(samples[max(0, self.track.zero_frame - self._kept_frames) :]):
             self._marks.add(CLIPPED)
         self._keep(samples)
@@ -178,7 +184,7 @@ class PracticeTake(ExerciseJob):
         self._hearing.feed(samples)
 
     def _study_opening(self, inputs: Samples) -> Leak:
-        """Settles which input is the microphone and which a cable, and this take's round trip."""
+        """Settles which input is played into and which is a cable, and this take's round trip."""
         signals = [_as_stored(signal) for signal in inputs[: opening_frames(self.track)].T]
         peaks_db, leaks, cables = [peak_db(signal) for signal in signals], {}, {}
         for channel, signal in enumerate(signals):
@@ -187,9 +193,12 @@ class PracticeTake(ExerciseJob):
                 rest = leak.subtract(signal, 0, self.track.clicks(0, len(signal)))
                 if leak.delay_frames is not None and rest.std() < _CABLE_RESIDUE * signal.std():
                     cables[channel], peaks_db[channel] = leak.delay_frames, FLOOR_DB
-        self.channel = input_with_signal(peaks_db, self.channel)
-        cables.pop(self.channel, None)
-        leak = leaks[self.channel]
+        if self._is_bass:
+            chosen = self._find_bass(signals, cables)
+        else:
+            chosen = self.channel = input_with_signal(peaks_db, self.channel)
+        cables.pop(chosen, None)
+        leak = leaks.get(chosen) or learn_leak(signals[chosen], self.track)
         if cables:
             self.latency = Latency(1000 * min(cables.values()) / RATE_HZ, "cable")
         elif leak.delay_frames is not None:
@@ -199,3 +208,14 @@ class PracticeTake(ExerciseJob):
         if self._live:
             self._live.leak = leak
         return leak
+
+    def _find_bass(self, signals: list[Samples], cables: Collection[int]) -> int:
+        if self.bass_input is None:
+            # An idle input that picks up a trace of the click is no cable.
+            patched = [channel for channel in cables if peak_db(signals[channel]) > SIGNAL_DB]
+            others = {channel: signal for channel, signal in enumerate(signals) if channel not in patched}
+            self.usual_bass_input = bass_input(others, self.usual_bass_input)
+        else:
+            self.usual_bass_input = min(self.bass_input, len(signals) - 1)
+        self.details["input"] = self.usual_bass_input + 1
+        return self.usual_bass_input

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
+from pocketbox.coach.lengths import HeldNote
 from pocketbox.coach.score import Score
 from pocketbox.drums import Hit
 from pocketbox.library.take import Take
@@ -27,6 +29,9 @@ class Event:
     bar: int | None = None
     beat: float | None = None
     """Quarter notes, from 1 at the bar line."""
+    written_s: float | None = None
+    """A bass note's length."""
+    held: HeldNote | None = None
 
 
 def events_of(take: Take, score: Score | None) -> list[Event]:
@@ -46,11 +51,12 @@ def events_of(take: Take, score: Score | None) -> list[Event]:
 
     events = []
     if score:
-        for note in score.notes:
+        for note, held in zip_longest(score.notes, score.lengths.notes if score.lengths else ()):
             event = Event(note.drum, MISSED, note.due_s)
             if note.offset_ms is not None:
                 outcome = outcome_of(note.offset_ms, score.window_ms)
                 event = played(note.drum, outcome, note.due_s + note.offset_ms / 1000, note.level_db or 0.0)
+            event = replace(event, written_s=note.length_ms and note.length_ms / 1000, held=held)
             events.append(
                 replace(event, due_s=note.due_s, offset_ms=note.offset_ms, bar=note.bar, beat=note.beat + 1)
             )

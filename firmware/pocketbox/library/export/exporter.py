@@ -23,6 +23,7 @@ from pocketbox.library.report.take_page import take_page
 from pocketbox.library.store import Store
 from pocketbox.library.stored_audio import HEADER_BYTES, SAMPLE_BYTES, wav_pieces
 from pocketbox.library.take import Summary, Take
+from pocketbox.library.teacher_marks import TeacherMarks
 from pocketbox.library.volume import OnProgress, StickError, Tally, Volume, holds, names_in, slug
 
 DOCTOR_FILE = "doctor.txt"
@@ -30,10 +31,9 @@ DOCTOR_FILE = "doctor.txt"
 _FORMS: dict[str, Callable[[Take, list[Event]], bytes]] = {
     ".mid": midi_file,
     ".csv": take_csv,
-    ".json": lambda take, _: json.dumps({"format": FORMAT, **take.to_json()}).encode() + b"\n",
     "-labels.txt": lambda _, events: labels(events),
 }
-"""By the end of the file's name. Each take also has its page and its WAV."""
+"""By the end of the file's name. Each take also has its page, its JSON and its WAV."""
 _SEAL, _SILENT = ".exported-", "-silent"
 _TAKE_FOLDER = re.compile(r"([0-9]{6,12})(?:-[A-Za-z0-9-]*)?-([0-9a-f]{4})")
 _SMALL_FILES_BYTES = 500_000
@@ -56,6 +56,7 @@ class Export:
         self._volume = Volume(root, store.box_id)
         self._takes_folder = self._volume.folder / "takes"
         self._history = store.takes.history()
+        self._standards = TeacherMarks(store.home, store.report).standards()
         self._problems: list[str] = []
         with self._volume.explaining_faults():
             self._folders = self._name_folders()
@@ -99,11 +100,14 @@ class Export:
     def _stem(self, number: int) -> str:
         return self._folders[number].rpartition("-")[0]
 
+    def _seal(self, take: Summary) -> str:
+        return f"{_SEAL}{take.revision:08x}{self._standards.stamp(take)}"
+
     def _is_whole(self, take: Summary) -> bool:
         self._on_progress(0.0)
         folder, stem = self._takes_folder / self._folders[take.id], self._stem(take.id)
-        names, seal = set(names_in(folder)), _seal(take)
-        if not all(stem + ending in names for ending in (*_FORMS, ".html")):
+        names, seal = set(names_in(folder)), self._seal(take)
+        if not all(stem + ending in names for ending in (*_FORMS, ".html", ".json")):
             return False
         if seal in names:
             return not take.has_audio or _holds_audio(folder / f"{stem}.wav", take)
@@ -136,8 +140,14 @@ class Export:
         events = events_of(take, score)
         for ending, form in _FORMS.items():
             self._volume.update(folder / f"{stem}{ending}", form(take, events))
-        self._volume.update(folder / f"{stem}.html", take_page(take, score, events, stem, has_audio))
-        self._volume.write(folder / (_seal(take.summary()) + ("" if has_audio else _SILENT)), [b""])
+        opinions = self._standards.opinions(take)
+        data = {"format": FORMAT, **take.to_json()}
+        data |= {"teacher_marks": list(map(vars, opinions))} if opinions else {}
+        self._volume.update(folder / f"{stem}.json", json.dumps(data).encode() + b"\n")
+        self._volume.update(
+            folder / f"{stem}.html", take_page(take, score, events, stem, has_audio, opinions)
+        )
+        self._volume.write(folder / (self._seal(take.summary()) + ("" if has_audio else _SILENT)), [b""])
         self._whole.add(take.id)
         tally.add(_SMALL_FILES_BYTES)
 
@@ -149,7 +159,7 @@ class Export:
 
     def _last_files(self) -> dict[Path, bytes]:
         folders = {number: f"takes/{self._folders[number]}" for number in self._whole}
-        files = {self._volume.folder / "takes.csv": history_csv(self._history, folders)}
+        files = {self._volume.folder / "takes.csv": history_csv(self._history, folders, self._standards)}
         with suppress(OSError):
             files[self._volume.folder / DOCTOR_FILE] = (self._store.home / DOCTOR_FILE).read_bytes()
         return files
@@ -157,10 +167,6 @@ class Export:
 
 def _audio_bytes(take: Summary) -> float:
     return take.has_audio * take.duration_s * RATE_HZ * SAMPLE_BYTES["pcm24"]
-
-
-def _seal(take: Summary) -> str:
-    return f"{_SEAL}{take.revision:08x}"
 
 
 def _holds_audio(path: Path, take: Summary) -> bool:

@@ -8,9 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from pocketbox.drums import LABELS
 from pocketbox.library.export.events import IN_TIME, UNSCORED, Event
 from pocketbox.library.take import Summary, Take
+from pocketbox.library.teacher_marks import Standards
 
 Cell = str | float | None
 
+_RESTS = {None: None, True: "kept", False: "broken"}
 _FORMULA_MARKS = "=+\\-@\uff1d\uff0b\uff0d\uff20"
 # Where the list separator is a semicolon, a spreadsheet starts a cell after each one.
 _FORMULA_START = re.compile(rf'(^|[;\t\r\n])(?=[\s"]*[{_FORMULA_MARKS}])')
@@ -19,22 +21,28 @@ _NUMBER_OR_DATE = re.compile(r"[\d\s.,:/%$()eE+-]*\d[\s%)]*")
 
 def take_csv(take: Take, events: Sequence[Event]) -> bytes:
     headings = (
-        "take player exercise drum outcome bar beat due_s played_s offset_ms level_db velocity duration_s"
+        "take player exercise drum outcome bar beat due_s played_s offset_ms level_db velocity duration_s "
+        "written_s length_error_ms length rest"
     )
     who = (take.id, take.setup.player, take.summary().title)
     rows = (
         (*who, e.drum, e.outcome, e.bar, e.beat, e.due_s, e.time_s if e.velocity else None, e.offset_ms,
-         e.level_db and round(e.level_db, 1), e.velocity, e.duration_s)
+         e.level_db and round(e.level_db, 1), e.velocity, e.duration_s, e.written_s,
+         *((e.held.error_ms, e.held.verdict, _RESTS[e.held.rest_kept]) if e.held else [None] * 3))
         for e in events
     )  # fmt: skip
     return _csv(headings.split(), rows)
 
 
-def history_csv(history: Sequence[Summary], folders: Mapping[int, str]) -> bytes:
-    headings = "take date player mode exercise bpm level accuracy grade kit duration_s marks folder finding"
+def history_csv(history: Sequence[Summary], folders: Mapping[int, str], standards: Standards) -> bytes:
+    headings = (
+        "take date player mode exercise bpm level accuracy grade kit duration_s marks folder finding "
+        "length_accuracy length_grade teacher_marks"
+    )
     rows = (
         (t.id, t.shown_date and _Date(t.shown_date), t.player, t.mode, t.exercise, t.bpm, t.level, t.accuracy,
-         t.grade, t.kit, round(t.duration_s, 1), " ".join(t.marks), folders.get(t.id), t.finding)
+         t.grade, t.kit, round(t.duration_s, 1), " ".join(t.marks), folders.get(t.id), t.finding,
+         t.length_accuracy, t.length_grade, standards.given_words(t))
         for t in history
     )  # fmt: skip
     return _csv(headings.split(), rows)
@@ -49,6 +57,8 @@ def labels(events: Sequence[Event]) -> bytes:
             words.append(f"{event.offset_ms:+.1f} ms")
         if event.outcome not in (IN_TIME, UNSCORED):
             words.append(event.outcome)
+        if event.held and event.held.verdict != "right":
+            words.append(f"({abs(event.held.error_ms):.0f} ms too {event.held.verdict})")
         start_s = max(0.0, event.time_s)
         lines.append(f"{start_s:.6f}\t{start_s + (event.duration_s or 0):.6f}\t{' '.join(words)}\n")
     return "".join(lines).encode()

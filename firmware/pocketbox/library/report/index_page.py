@@ -90,6 +90,8 @@ def _table(history: Sequence[Summary], pages: Mapping[int, str]) -> Markup:
         for take in reversed(history):
             notes = [MARKS[mark][0] if mark in MARKS else mark for mark in take.marks]
             notes += filter(None, [take.finding])
+            if take.length_accuracy is not None:
+                notes.append(f"lengths {take.length_accuracy:g}% ({take.length_grade})")
             notes += ["not on this stick"] * (take.id not in pages)
             name = tag("a", take.title, href=pages[take.id]) if take.id in pages else take.title
             who = tag("small.narrow", take.player) if take.player else None

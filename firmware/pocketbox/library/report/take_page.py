@@ -4,13 +4,17 @@ from collections.abc import Iterator, Sequence
 
 from pocketbox.coach.figures import Gap
 from pocketbox.coach.score import Score
+from pocketbox.drums import BASS
 from pocketbox.library.export.events import Event
 from pocketbox.library.records import Json
 from pocketbox.library.report import charts
+from pocketbox.library.report.bass_section import length_section
 from pocketbox.library.report.finding_section import finding_section
 from pocketbox.library.report.markup import Markup, chips, drum_name, figure, page, section, signed, tag
+from pocketbox.library.report.teacher_section import teacher_section
 from pocketbox.library.report.timeline import Timeline, scale_ms, top_down
 from pocketbox.library.take import MARKS, Take
+from pocketbox.library.teacher_marks import Opinion
 from pocketbox.library.volume import slug
 from pocketbox.words import counted
 
@@ -23,7 +27,14 @@ _FILES = {
 }
 
 
-def take_page(take: Take, score: Score | None, events: Sequence[Event], stem: str, has_audio: bool) -> bytes:
+def take_page(
+    take: Take,
+    score: Score | None,
+    events: Sequence[Event],
+    stem: str,
+    has_audio: bool,
+    opinions: Sequence[Opinion] = (),
+) -> bytes:
     """`stem` begins the names of the take's files, which lie beside the page."""
     stored = take.result.score if take.result else {}
     mode, finding = take.setup.training, take.finding
@@ -36,10 +47,11 @@ def take_page(take: Take, score: Score | None, events: Sequence[Event], stem: st
         f"Take {take.id}: {take.summary().title}",
         tag("a", "← All takes", href="../../index.html"),
         _hero(take, score),
+        teacher_section(opinions) if opinions else None,
         finding_section(mode, finding, score.window_ms) if finding and score else None,
         _playing(take, score, events, f"{stem}.wav" if has_audio else None),
         _drums(score) if score else _plain_figures("Result", stored),
-        _plain_figures("Note lengths", stored.get("lengths") or {}),
+        length_section(score, score.lengths) if score and score.lengths else None,
         _gaps(score.gaps) if score and score.gaps and mode.has_limb_gaps else None,
         section("Files", "", tag("div.files", files), id="files"),
     )
@@ -53,7 +65,7 @@ def _hero(take: Take, score: Score | None) -> Markup:
         f"{summary.bpm:.4g} bpm" if summary.bpm else None,
         counted(score.bars, "bar") if score else None,
         f"{score.level.capitalize()}: within {score.window_ms} ms" if score else None,
-        f"Kit: {summary.kit}",
+        "Bass" if summary.kit == BASS else f"Kit: {summary.kit}",
         f"Latency {latency.ms:.1f} ms ({latency.source})" if latency else None,
     )
     warnings = [MARKS[mark][1] if mark in MARKS else mark for mark in take.marks]
@@ -69,6 +81,9 @@ def _hero(take: Take, score: Score | None) -> Markup:
         tag("p.advice", str(advice)) if advice else None,
     )
     ring = None if summary.accuracy is None else charts.ring(summary.accuracy, summary.grade or "")
+    if score and (lengths := score.lengths):
+        grades = ((ring, "Timing"), (charts.ring(lengths.accuracy, lengths.grade), "Length"))
+        ring = tag("div.rings", (tag("div", each, tag("p.eyebrow", name)) for each, name in grades))
     return tag("section", tag("div.hero", words, ring, facts), (tag("p.warning", text) for text in warnings))
 
 
@@ -104,6 +119,11 @@ def _playing(take: Take, score: Score | None, events: Sequence[Event], wav: str 
     if score is None:
         return section("What was played", "", card, id="playing")
     lede = "A dot is a hit, larger when louder. Below, each hit's offset: up is late, down is early."
+    if score.lengths:
+        lede = (
+            "A bar is a note as it was held, and its outline as it was written. Blue is early or short, "
+            "and orange late or long."
+        )
     return section("Played against due", lede, card, id="playing")
 
 
@@ -127,7 +147,9 @@ def _drums(score: Score) -> Markup:
             yield tag("div.card", heading, drawing, figures)
 
     lede = f"How the hits fell around their notes. The shaded band is in time: within {score.window_ms} ms."
-    return section("Each drum", lede, tag("div.cards", cards()), id="drums")
+    return section(
+        "Timing" if BASS in score.drums else "Each drum", lede, tag("div.cards", cards()), id="drums"
+    )
 
 
 def _gaps(gaps: Sequence[Gap]) -> Markup:

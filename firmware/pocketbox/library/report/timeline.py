@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.score import Score
 from pocketbox.library.export.events import EXTRA, MISSED, Event
+from pocketbox.library.report.bass_section import HUES
 from pocketbox.library.report.markup import Markup, drum_name, percent, signed, tag
 from pocketbox.library.take import Take
 
@@ -33,13 +34,21 @@ class Timeline:
         self._timed = top_down({event.drum for event in events if event.offset_ms is not None})
         # The count-in is left off, so that the first thing seen is the playing.
         self._from_s = min(events[0].time_s, score.start_s if score else math.inf) - _LEAD_S
-        self._span_s = max(e.time_s + (e.duration_s or 0) for e in events) + 2 * _LEAD_S - self._from_s
+        self._span_s = (
+            max(e.time_s + max(e.duration_s or 0, e.written_s or 0) for e in events)
+            + 2 * _LEAD_S
+            - self._from_s
+        )
         self._offsets_top = _RULER_PX + _ROLL_PX * len(self._drums) + _TITLE_PX * bool(self._timed)
         self._height = self._offsets_top + _OFFSETS_PX * len(self._timed)
+        errors_ms = [max(abs(e.held.error_ms), e.held.tolerance_ms) for e in events if e.held]
+        self._length_edge_ms = 10 * math.ceil(max(errors_ms, default=0) / 10)
+        self._lengths_y = self._height + _OFFSETS_PX // 2
+        self._height += _OFFSETS_PX * bool(errors_ms)
 
     def draw(self) -> Markup:
         label = "What was played, against what was due"
-        content = (self._lanes(), self._ruler(), self._roll(), self._offsets())
+        content = (self._lanes(), self._ruler(), self._roll(), self._offsets(), self._length_errors())
         track = tag(
             "div.track",
             tag("svg", content, width="100%", height=self._height, role="img", aria_label=label),
@@ -72,6 +81,11 @@ class Timeline:
                 yield tag("text.name", drum_name(drum), x=12, y=y + 4)
                 yield tag("text.small.end", f"+{edge_ms} late", x="94%", y=y - 24)
                 yield tag("text.small.end", f"−{edge_ms} early", x="94%", y=y + 31)
+        if edge_ms := self._length_edge_ms:
+            y = self._lengths_y
+            yield tag("text.name", "Length", x=12, y=y + 4)
+            yield tag("text.small.end", f"+{edge_ms} long", x="94%", y=y - 24)
+            yield tag("text.small.end", f"−{edge_ms} short", x="94%", y=y + 31)
 
     def _lanes(self) -> Iterator[Markup]:
         for at in range(0, len(self._drums), 2):
@@ -113,9 +127,14 @@ class Timeline:
             if event.due_s is not None:
                 due = self._x(event.due_s)
                 yield tag("line.due", x1=due, x2=due, y1=y - 14, y2=y + 14)
+                if event.written_s:
+                    width = percent(event.written_s / self._span_s)
+                    yield tag("rect.written", x=due, y=y - 9, width=width, height=18)
             if event.duration_s:
                 end = self._x(event.time_s + event.duration_s)
-                yield tag(f"line.held.{kind}", x1=x, x2=end, y1=y, y2=y)
+                yield tag(
+                    f"line.held.{HUES[event.held.verdict] if event.held else kind}", x1=x, x2=end, y1=y, y2=y
+                )
             radius = 6 if event.velocity is None else round(3 + 4 * event.velocity / 127, 1)
             yield tag(f"circle.hit.{kind}", tag("title", _words(event)), cx=x, cy=y, r=radius)
 
@@ -135,6 +154,21 @@ class Timeline:
                     f"line.offset.{_kind(event)}", tag("title", _words(event)), x1=x, x2=x, y1=y, y2=end
                 )
 
+    def _length_errors(self) -> Iterator[Markup]:
+        """Each over its own tolerance, which grows with the note."""
+        if not self._length_edge_ms:
+            return
+        y, px_a_ms = self._lengths_y, (_OFFSETS_PX / 2 - 4) / self._length_edge_ms
+        yield tag("line.grid", x2="100%", y1=y - _OFFSETS_PX // 2, y2=y - _OFFSETS_PX // 2)
+        yield tag("line.zero", x2="100%", y1=y, y2=y)
+        for event in self._events:
+            if (held := event.held) and event.due_s is not None:
+                x, reach = self._x(event.due_s), round(held.tolerance_ms * px_a_ms, 1)
+                end = round(y - math.copysign(max(1, abs(held.error_ms) * px_a_ms), held.error_ms), 1)
+                yield tag("line.tolerance", x1=x, x2=x, y1=y - reach, y2=y + reach)
+                style = f"line.offset.length.{HUES[held.verdict]}"
+                yield tag(style, tag("title", _words(event)), x1=x, x2=x, y1=y, y2=end)
+
 
 def _kind(event: Event) -> str:
     return event.outcome.replace(" ", "-")
@@ -143,5 +177,7 @@ def _kind(event: Event) -> str:
 def _words(event: Event) -> str:
     place = f"at {event.time_s:.2f} s" if event.bar is None else f"bar {event.bar}, beat {event.beat:.3g}"
     if event.offset_ms is not None:
-        return f"{drum_name(event.drum)}, {place}: {signed(event.offset_ms)} ms"
+        length = f", length {signed(event.held.error_ms)} ms" if event.held else ""
+        rest = ", rest not kept" if event.held and event.held.rest_kept is False else ""
+        return f"{drum_name(event.drum)}, {place}: {signed(event.offset_ms)} ms{length}{rest}"
     return f"{drum_name(event.drum)}, {place}" + f": {event.outcome}" * (event.outcome in (MISSED, EXTRA))
