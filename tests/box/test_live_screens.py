@@ -74,7 +74,7 @@ def test_a_new_owner_plays_at_once_with_the_generic_kit(home):
     with SimulatedRig(home) as rig:
         rig.box.store_round_trip(rig.card.round_trip_ms)
         rig.press("back", "ok", "ok", "down")
-        put_in_ms = play(rig, {"kick": -12})
+        put_in_ms = play(rig, dict.fromkeys(DRUMS, -12))
         results = finish(rig)
         assert rig.now_s() < 60
         assert "generic kit" in shown(rig)

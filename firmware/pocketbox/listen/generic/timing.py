@@ -16,7 +16,7 @@ from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import HOP_SAMPLES
 
 Doubles = NDArray[np.float64]
-F_LAGS = NDArray[np.bool_]
+Flags = NDArray[np.bool_]
 
 _ONSET_SHARE = 0.1
 _PIECE_SAMPLES = 3200
@@ -76,7 +76,7 @@ def _crossings(sound: Floats, heights: Floats, drum: int) -> tuple[NDArray[np.in
     return starts + above.argmax(axis=1), above.any(axis=1) * _ONSET_SHARE * peaks / thresholds
 
 
-def _by_attacks(sound: Floats, heights: Floats, drum: int, masked: F_LAGS) -> Doubles:
+def _by_attacks(sound: Floats, heights: Floats, drum: int, masked: Flags) -> Doubles:
     """Each stroke's onset in its piece: its own if that is plain to see, and otherwise the usual one."""
     onsets, clearness = _crossings(sound, heights, drum)
     # Where another drum came first the onsets scatter, and the rest agree. The last vote is the template's.
@@ -90,7 +90,7 @@ def _by_attacks(sound: Floats, heights: Floats, drum: int, masked: F_LAGS) -> Do
     return np.where(near & (clearness > _FAIRLY_CLEAR), onsets, usual)
 
 
-def _overlay(sound: Floats, masked: F_LAGS) -> tuple[NDArray[np.intp], F_LAGS]:
+def _overlay(sound: Floats, masked: Flags) -> tuple[NDArray[np.intp], Flags]:
     """How much later each piece's waveform is than the typical one, and whether it is like it at all."""
     spectra = np.fft.rfft(sound * _ATTACK, norm="ortho")[:, :_COMPARED_BINS]
     level = np.abs(spectra).mean(axis=0)
@@ -111,7 +111,7 @@ def _overlay(sound: Floats, masked: F_LAGS) -> tuple[NDArray[np.intp], F_LAGS]:
     return shifts, best > _ALIKE
 
 
-def onset_samples(samples: Floats, strokes: Proposals, drum: int, masked: F_LAGS) -> Doubles:
+def onset_samples(samples: Floats, strokes: Proposals, drum: int, masked: Flags) -> Doubles:
     """For each stroke, the first sample above 10 % of its peak, as if it were heard alone.
 
     A stroke is `masked` if a drum that could be taken for it was struck about then.
