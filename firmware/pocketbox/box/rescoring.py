@@ -8,10 +8,12 @@ from pocketbox.box.plan import Plan
 from pocketbox.box.sound.backing import stored_backing
 from pocketbox.box.sound.hearing import hear_again
 from pocketbox.box.sound.job import Samples
+from pocketbox.box.stage_rescoring import check_again
 from pocketbox.coach.click import ExerciseClicks
 from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.modes import MODES, Played
 from pocketbox.coach.score import score_take
+from pocketbox.coach.stage_result import STAGE_CHECK
 from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.store import Store
@@ -26,6 +28,8 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
         raise InputError(f"take {number} already has a score")
     if take.state == "recording":
         raise InputError(f"take {number} is still being recorded")
+    if take.setup.mode == STAGE_CHECK:
+        return check_again(store, take, on_progress)
     if take.setup.mode not in (PRACTICE, *MODES) or not take.setup.exercise:
         raise InputError(f"take {number} followed no exercise, so it cannot be scored")
     setup, exercise = _as_played(take, Exercise.from_json(take.setup.exercise))

@@ -18,6 +18,8 @@ class Screen:
 
     busy = False
     """While true, the display stays lit and notices wait."""
+    busy_frame_s = 0.0
+    """How long a frame may stand while it is busy."""
 
     def __init__(self, box: "Box") -> None:
         self.box = box

@@ -48,7 +48,7 @@ class Supervisor:
         self._drawn: Screen | None = None
         self._canvas, self._redraw_s = Canvas(), 0.0
         self._banner = ""
-        self._has_stumbled = self._was_busy = False
+        self._has_stumbled = self._was_busy = self._drawn_busy = False
         self._display_fault: str | None = None
         with self._guard():
             box.open(Home(box))
@@ -111,7 +111,9 @@ class Supervisor:
 
     def _refresh(self) -> None:
         screen, now_s = self.box.top, self.box.now_s()
-        if screen.busy or screen is not self._drawn or self.alerts.banner != self._banner:
+        if screen.busy:
+            self._active_s = now_s
+        if screen.busy != self._drawn_busy or screen is not self._drawn or self.alerts.banner != self._banner:
             self._active_s, self._redraw_s, self._banner = now_s, 0.0, self.alerts.banner
         self._is_blank = now_s - self._active_s >= self._blank_after_s
         if self._is_blank:
@@ -121,8 +123,8 @@ class Supervisor:
             canvas = Canvas()
             screen.draw(canvas)
             self.alerts.draw(canvas)
-            self._canvas, self._drawn = canvas, screen
-            self._redraw_s = now_s if screen.busy else now_s + _STILL_FRAME_S
+            self._canvas, self._drawn, self._drawn_busy = canvas, screen, screen.busy
+            self._redraw_s = now_s + (screen.busy_frame_s if screen.busy else _STILL_FRAME_S)
         self._display.show(self._canvas.image)
         if self._display.fault != self._display_fault:
             self._display_fault = self._display.fault

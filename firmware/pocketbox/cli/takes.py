@@ -107,7 +107,7 @@ def _cells(take: "Summary") -> dict[str, str]:
         "exercise": take.title,
         "bpm": f"{take.bpm:.4g}" if take.bpm else "",
         "kit": take.kit,
-        "level": take.level,
+        "level": take.level if take.exercise_key else "",
         "accuracy": "-" if take.accuracy is None else f"{take.accuracy:.1f}",
         "grade": take.grade or "",
         "length": "" if take.length_accuracy is None else f"{take.length_accuracy:.1f}",

@@ -13,6 +13,7 @@ from pocketbox.errors import InputError
 from pocketbox.library.durable import locked, remove, write_whole
 from pocketbox.library.exercise_limits import MAX_MIDI_BYTES, MAX_NAME_LENGTH
 from pocketbox.library.exercises import SUFFIXES, read_exercise
+from pocketbox.library.set_list import is_named_set_list
 from pocketbox.library.text_files import one_line, read_bytes
 from pocketbox.library.volume import BOX_FOLDER, OnProgress
 
@@ -125,9 +126,11 @@ def find_exercises(root: Path, result: Imported, on_progress: OnProgress) -> Ite
 
 
 def _is_meant_as_exercise(path: Path) -> bool:
-    """A stick's read-me files and shopping lists are no one's mistake."""
+    """A stick's read-me files, shopping lists and set lists are no one's mistake."""
     if path.suffix.lower() != ".txt":
         return True
+    if is_named_set_list(path):
+        return False
     with suppress(InputError):
         # Not decoded, since that may be what failed. The words sought are ASCII in any encoding.
         plain = read_bytes(path, MAX_MIDI_BYTES).decode("ascii", "ignore").replace("\0", "")

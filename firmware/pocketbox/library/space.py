@@ -25,11 +25,7 @@ class AudioRule:
         """Oldest first. A personal best keeps its audio, and so does a take that has no score to leave."""
         spared = personal_bests(history)
         older = history[: max(0, len(history) - self.keep_latest)]
-        return [
-            take.id
-            for take in older
-            if take.has_audio and take.accuracy is not None and take.id not in spared
-        ]
+        return [take.id for take in older if take.has_audio and take.is_scored and take.id not in spared]
 
 
 def room_s(folder: Path, floating: bool = False) -> float:

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 from pocketbox.coach.modes import ACCURACY, MODES, Finding, Measure, Mode, stored_mode
 from pocketbox.coach.score import Score
+from pocketbox.coach.stage_result import STAGE_CHECK
 from pocketbox.drums import Hit
 from pocketbox.library.kits import StoredKit
 from pocketbox.library.records import Json
@@ -148,7 +149,13 @@ class Summary(NamedTuple):
         return (self.date or "")[:16].replace("T", " ")
 
     @property
+    def is_scored(self) -> bool:
+        return (self.bpm if self.mode == STAGE_CHECK else self.accuracy) is not None
+
+    @property
     def awaits_score(self) -> bool:
+        if self.mode == STAGE_CHECK:
+            return self.has_audio and not self.is_scored
         is_scorable = self.mode in (PRACTICE, *MODES) and self.has_audio and bool(self.exercise)
         return is_scorable and self.accuracy is None
 

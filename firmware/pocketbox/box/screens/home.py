@@ -8,6 +8,7 @@ from pocketbox.box.screens.practice import Practice
 from pocketbox.box.screens.progress import open_progress
 from pocketbox.box.screens.setup import SetupMenu
 from pocketbox.box.screens.shut_down import ShutDown
+from pocketbox.box.screens.stage import StageScreen
 from pocketbox.box.screens.stick import open_stick
 from pocketbox.box.screens.storage import Storage
 from pocketbox.box.screens.training import TrainingList
@@ -16,7 +17,7 @@ from pocketbox.drums import BASS, DRUM_KIT
 
 class Home(Menu):
     title = "Pocketbox"
-    hints = ("● Open", "↕ Move")
+    hints = ("● Open", "◀ Stage check")
 
     def items(self) -> list[Item]:
         box = self.box
@@ -24,6 +25,7 @@ class Home(Menu):
             Item("Practice", lambda: box.open(Practice(box))),
             Item("Training", lambda: box.open(TrainingList(box))),
             Item("Metronome", lambda: box.open(MetronomeScreen(box))),
+            Item("Stage check", self.back),
             Item("Progress", lambda: open_progress(box)),
             Item("Player", lambda: box.open(PlayerList(box)), box.choices.player or GUEST),
             Item("Instrument", self._switch_instrument, box.choices.instrument),
@@ -44,4 +46,4 @@ class Home(Menu):
         self.note = "no audio" if has_failed else "two clocks" if status.separate_clocks else ""
 
     def back(self) -> None:
-        self.cursor = 0
+        self.box.open(StageScreen(self.box))

@@ -13,11 +13,13 @@ from pocketbox.box.screen import Screen
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.results import Results
+from pocketbox.box.screens.stage import stored_check
 from pocketbox.box.screens.working import Working
+from pocketbox.coach.stage_result import STAGE_CHECK
 from pocketbox.library.series import Series, all_series
 from pocketbox.library.take import Summary, Take
 
-TAKE_SCREENS: dict[str, Callable[[Box, Take], Screen]] = {}
+TAKE_SCREENS: dict[str, Callable[[Box, Take], Screen]] = {STAGE_CHECK: stored_check}
 """By mode, the screen for a stored take that has a result. A mode with none gets `_usual_screen`."""
 
 
@@ -34,6 +36,8 @@ def _own_takes(box: Box) -> list[Summary]:
 
 def _percent(take: Summary | None) -> str:
     """Or the mode's own figure."""
+    if take and take.mode == STAGE_CHECK and take.bpm:
+        return f"{take.bpm:.0f} bpm"
     return (
         "-" if take is None or take.value is None else take.measure.digits(take.value) + take.measure.suffix
     )
@@ -60,9 +64,10 @@ class ProgressList(Menu):
         unscored = [take for take in takes if take.awaits_score]
         items = [
             Item(self.label(series), partial(self._open, series), _tempo(series) + _percent(series.best))
-            for series in all_series(takes)
+            for series in all_series(take for take in takes if take.mode != STAGE_CHECK)
         ]
-        for label, some in (("Not scored yet", unscored), ("All takes", takes)):
+        checks = [take for take in takes if take.mode == STAGE_CHECK]
+        for label, some in (("Stage checks", checks), ("Not scored yet", unscored), ("All takes", takes)):
             if some:
                 items.append(Item(label, partial(self._list, label, some), str(len(some))))
         return items
@@ -72,6 +77,11 @@ class ProgressList(Menu):
 
     def _list(self, title: str, takes: Sequence[Summary]) -> None:
         self.box.open(TakeList(self.box, title, takes))
+
+
+def _label(take: Summary) -> str:
+    """A song's name says more than its mode, and there is no room for both."""
+    return f"{take.id}  {(take.mode == STAGE_CHECK and take.exercise) or take.title}"
 
 
 def _tempo(series: Series) -> str:
@@ -117,7 +127,7 @@ class TakeList(Menu):
 
     def items(self) -> list[Item]:
         return [
-            Item(f"{t.id}  {t.title}", partial(self._open, t), "score it" if t.awaits_score else _grades(t))
+            Item(_label(t), partial(self._open, t), "score it" if t.awaits_score else _grades(t))
             for t in self._takes
         ]
 
@@ -136,7 +146,7 @@ class TakeList(Menu):
 
     def _scored(self, take: Take) -> None:
         self._takes[self.cursor] = take.summary()
-        self.box.replace(_usual_screen(self.box, take))
+        self.box.replace(TAKE_SCREENS.get(take.setup.mode, _usual_screen)(self.box, take))
 
     def draw(self, canvas: Canvas) -> None:
         self.note = self._takes[self.cursor].shown_date[:10]

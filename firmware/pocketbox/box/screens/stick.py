@@ -17,8 +17,10 @@ from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
+from pocketbox.box.screens.set_lists import bring_in_set_lists, set_list_items
 from pocketbox.box.screens.setup import Welcome
 from pocketbox.box.screens.working import Working
+from pocketbox.library.set_list_import import Offered
 from pocketbox.library.songs import Pair, find_pairs
 from pocketbox.library.volume import OnProgress, StickError, pulled_out
 from pocketbox.words import counted
@@ -129,6 +131,7 @@ class _Found:
     export_state: str
     backups: list["Backup"]
     songs: list[Pair]
+    set_lists: list[Offered]
 
 
 class Reading(StickWork[_Found], OnStick):
@@ -145,8 +148,9 @@ class Reading(StickWork[_Found], OnStick):
         export = Export(self.box.store, self.root, on_progress)
         state = f"{len(export.new)} new" if export.new else "✓" if export.is_up_to_date() else "update"
         imported = import_exercises(self.root, self.box.folder, on_progress)
-        songs = find_pairs(find_exercises(self.root, Imported(), on_progress))
-        return _Found(imported, state, find_backups(self.root), songs)
+        files = list(find_exercises(self.root, Imported(), on_progress))
+        set_lists = bring_in_set_lists(self.box.store, self.root, files)
+        return _Found(imported, state, find_backups(self.root), find_pairs(iter(files)), set_lists)
 
     def draw(self, canvas: Canvas) -> None:
         widgets.heading(canvas, self.title)
@@ -172,6 +176,7 @@ class StickMenu(Menu, OnStick):
             Item("Export takes", self._export, found.export_state),
             Item("Exercises", self._tell_imported, news or ("✓" if imported.known else "none")),
             *[Item("Backing tracks", self._offer_songs, str(len(found.songs)))] * bool(found.songs),
+            *set_list_items(box, found.set_lists),
             Item("Back up the box", self._back_up),
             *(
                 [Item("Restore…", lambda: box.open(Restore(box, self.root, found.backups)))]

@@ -17,7 +17,7 @@ MOST_SERIES = 24
 def index_page(store: Store, history: Sequence[Summary], pages: Mapping[int, str]) -> bytes:
     """`pages` has the link to each take that is on the stick."""
     ranked = [series for series in all_series(history) if series.best]
-    exercises = len({take.exercise for take in history} - {None})
+    exercises = len({take.exercise for take in history if take.exercise_key} - {None})
     totals = tag(
         "div.figures.totals",
         figure(f"{len(history):,}", "take" if len(history) == 1 else "takes"),

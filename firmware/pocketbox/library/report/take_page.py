@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from pocketbox.coach.figures import Gap
 from pocketbox.coach.score import Score
+from pocketbox.coach.stage_result import STAGE_CHECK, stored_summary
 from pocketbox.drums import BASS
 from pocketbox.library.export.events import Event
 from pocketbox.library.records import Json
@@ -11,6 +12,7 @@ from pocketbox.library.report import charts
 from pocketbox.library.report.bass_section import length_section
 from pocketbox.library.report.finding_section import finding_section
 from pocketbox.library.report.markup import Markup, chips, drum_name, figure, page, section, signed, tag
+from pocketbox.library.report.stage_section import limb_gaps, tempo_section
 from pocketbox.library.report.teacher_section import teacher_section
 from pocketbox.library.report.timeline import Timeline, scale_ms, top_down
 from pocketbox.library.take import MARKS, Take
@@ -38,6 +40,7 @@ def take_page(
     """`stem` begins the names of the take's files, which lie beside the page."""
     stored = take.result.score if take.result else {}
     mode, finding = take.setup.training, take.finding
+    check = stored_summary(stored) if stored and take.setup.mode == STAGE_CHECK else None
     files = (
         tag("a.card.file", tag("b", name), tag("span", about), href=stem + ending)
         for ending, (name, about) in _FILES.items()
@@ -49,8 +52,10 @@ def take_page(
         _hero(take, score),
         teacher_section(opinions) if opinions else None,
         finding_section(mode, finding, score.window_ms) if finding and score else None,
+        tempo_section(check, take.audio.duration_s) if check else None,
+        _gaps(limb_gaps(check), "played") if check and check.gaps else None,
         _playing(take, score, events, f"{stem}.wav" if has_audio else None),
-        _drums(score) if score else _plain_figures("Result", stored),
+        _drums(score) if score else _plain_figures("Result", {} if check else stored),
         length_section(score, score.lengths) if score and score.lengths else None,
         _gaps(score.gaps) if score and score.gaps and mode.has_limb_gaps else None,
         section("Files", "", tag("div.files", files), id="files"),
@@ -152,7 +157,7 @@ def _drums(score: Score) -> Markup:
     )
 
 
-def _gaps(gaps: Sequence[Gap]) -> Markup:
+def _gaps(gaps: Sequence[Gap], together: str = "due") -> Markup:
     edge_ms = max(10, *(abs(gap.mean_ms) + (gap.sd_ms or 0) for gap in gaps))
 
     def row(gap: Gap) -> Markup:
@@ -162,7 +167,7 @@ def _gaps(gaps: Sequence[Gap]) -> Markup:
         name = tag("div", tag("b", words), tag("span", spread + counted(gap.count, "note")))
         return tag("div.gap", name, charts.gap_bar(gap, edge_ms), tag("strong", f"{abs(gap.mean_ms):.1f} ms"))
 
-    lede = "Where two drums were due together, how far apart they landed. Latency has no part in this."
+    lede = f"Where two drums were {together} together, how far apart they landed. Latency has no part in it."
     return section("Gaps between limbs", lede, tag("div.card.flush", map(row, gaps)), id="gaps")
 
 
