@@ -32,6 +32,7 @@ def walk(rig: SimulatedRig) -> Iterator[str]:
         rig.plug_stick(Path(folder))
         yield "A set list on a stick"
         rig.plug_stick(None)
+    rig.wait(1)
     rig.press("back", "ok")
     yield "Stage check: the target"
     rig.press("back")

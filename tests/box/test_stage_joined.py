@@ -39,9 +39,19 @@ def bring(rig, stick, text):
     return words
 
 
+def start_check(rig):
+    rig.wait(1)
+    rig.press("back")
+
+
+def test_backing_out_with_presses_to_spare_ends_at_home(rig):
+    rig.press("ok", "down", *["back"] * 7)
+    assert isinstance(rig.box.top, Home)
+
+
 def test_one_press_from_home_and_a_menu_item(rig):
     assert "◀ Stage" in shown(rig)
-    rig.press("back")
+    start_check(rig)
     assert isinstance(rig.box.top, StageScreen) and rig.box.deck.job
     rig.press("back")
     assert isinstance(rig.box.top, Home)
@@ -52,7 +62,7 @@ def test_one_press_from_home_and_a_menu_item(rig):
 def test_a_set_list_comes_in_by_itself_and_is_no_broken_exercise(rig, stick):
     words = bring(rig, stick, "Tempo: as on the record\nNight Bus | 120\nOxygen | 96")
     assert "none Exercises ✓ 2 songs Set list" in words
-    rig.press("back")
+    start_check(rig)
     assert "1/2 Night Bus listening aim 120" in shown(rig)
 
 
@@ -77,7 +87,7 @@ def test_of_several_lists_the_drummer_chooses(rig, stick):
 
 def test_checks_are_listed_under_progress_and_their_old_audio_may_go(rig, stick):
     bring(rig, stick, "Night Bus, 120")
-    rig.press("back")
+    start_check(rig)
     play(rig, band(124, 10))
     rig.press("back")
     live = shown(rig)
@@ -90,7 +100,7 @@ def test_checks_are_listed_under_progress_and_their_old_audio_may_go(rig, stick)
 
 
 def test_a_song_that_the_plug_cut_off_is_checked_from_its_audio(rig, home, tmp_path):
-    rig.press("back")
+    start_check(rig)
     play(rig, band(124, 10))
     with SimulatedRig(shutil.copytree(home, tmp_path / "after the cut")) as after:
         after.hold("back")
@@ -103,7 +113,7 @@ def test_a_song_that_the_plug_cut_off_is_checked_from_its_audio(rig, home, tmp_p
 
 def test_the_report_draws_the_curve(rig, stick, program):
     bring(rig, stick, f"{NAME}, 100")
-    rig.press("back")
+    start_check(rig)
     play(rig, band(100, 30, rest_s=(12, 19)))
     rig.press("back")
     folder = Export(rig.box.store, stick).run().folder

@@ -139,7 +139,6 @@ def test_ten_thousand_random_presses(home, monkeypatch, seed, has_kit):
             seen.add(type(rig.box.top).__name__)
             if press % 50 == 49:  # one more press each to wake the display and to stop a take
                 for _ in range(len(rig.box.screens) + len(rig.box.notices) + 2):
-                    if not isinstance(rig.box.top, Home):  # there, Back starts the stage check
-                        rig.press("back")
+                    rig.press("back")
                 assert isinstance(rig.box.top, Home)
     assert seen >= {"TakeScreen", "Results", "CaptureScreen", "MetronomeScreen", "SpellName", "LatencyCheck"}

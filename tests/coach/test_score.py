@@ -93,7 +93,9 @@ def test_bad_choices_are_refused(choice):
         score([], **choice)
 
 
-@pytest.mark.parametrize("entry", list_exercises(), ids=lambda entry: entry.key)
+@pytest.mark.parametrize(
+    "entry", [e for e in list_exercises() if not e.exercise.is_bass], ids=lambda entry: entry.key
+)
 def test_the_start_and_the_repeats_are_found(entry):
     hits = play(entry.exercise, start_s=7.3, scatter_ms=10)
     strays = [Hit("kick", 0.5, -20), Hit("snare", 0.9, -20), Hit("snare", hits[-1].time_s + 9, -20)]

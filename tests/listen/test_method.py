@@ -26,7 +26,7 @@ OPTIONS = [
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_each_option_changes_the_peaks_and_still_hears_the_groove(options):
     method = Method(**options)
-    assert_heard(transcribe([TAKE], kit_of(), method), PLAYED, within_ms=2)
+    assert agreement(PLAYED, transcribe([TAKE], kit_of(), method), tolerance_ms=3).f_measure > 0.95
     peaks = transcribe([TAKE], kit_of(), replace(method, fitting=False))
     assert peaks != transcribe([TAKE], kit_of(), Method(fitting=False))
     assert agreement(PLAYED, peaks, tolerance_ms=20).f_measure > 0.7

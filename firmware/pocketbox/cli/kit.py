@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from pocketbox.cli.output import Commands, Progress, print_json, print_table, printable, warn
 from pocketbox.cli.wiring import cut_short_warning, naming, open_store
-from pocketbox.drums import DRUMS, LABELS
+from pocketbox.drums import DRUM_LABELS, DRUMS
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
@@ -144,7 +144,7 @@ def _spelling(word: str) -> str:
     return re.sub(r"[-_ ]", "", word.lower())
 
 
-_DRUM_BY_SPELLING = {_spelling(word): drum for drum, label in LABELS.items() for word in (drum, label)}
+_DRUM_BY_SPELLING = {_spelling(word): drum for drum, label in DRUM_LABELS.items() for word in (drum, label)}
 
 
 def _drum_called(word: str) -> str:

@@ -37,7 +37,7 @@ class RunningScore:
         return len(self._due_s[drum])
 
     def add(self, drum: str, time_s: float, is_calibrated: bool = True) -> None:
-        """`time_s` counts from the first beat. With no latency known, the drummer's own middle is the beat."""
+        """`time_s` counts from the first beat. Uncalibrated, the drummer's own middle is the beat."""
         centre_s = 0.0 if is_calibrated or not self._raw_offsets_s else median(self._raw_offsets_s)
         played_s, due_s = time_s - centre_s, self._due_s.get(drum, [])
         near = range(

@@ -18,17 +18,17 @@ def two_grades(score: Score, lengths: LengthFigures, advice: str, doubt: str, ca
     for left, name, result in ((0, "TIMING", score), (widgets.MIDDLE + 3, "LENGTH", lengths)):
         canvas.text(left, 0, name)
         # Rounded down, so that the number never claims a grade that was not earned.
-        width = canvas.text(left, 9, str(math.floor(result.accuracy)), LARGE)
-        canvas.text(left + width + 2, 9, "%")
+        width = canvas.text(left, 8, str(math.floor(result.accuracy)), LARGE)
+        canvas.text(left + width + 2, 8, "%")
         font = BOLD if BOLD.width(result.grade) < widgets.MIDDLE - 3 else SMALL
-        canvas.text(left, 25, result.grade, font)
+        canvas.text(left, 24, result.grade, font)
     canvas.dots(widgets.MIDDLE - 1, 0, 1, 32)
     if doubt:
         width = canvas.text(widgets.MIDDLE, 40, SMALL.fit(doubt, WIDTH - 6), align="centre")
         canvas.invert(widgets.MIDDLE - width // 2 - 3, 38, width + 6, 11)
     else:
         for line, text in enumerate(widgets.fitted(advice, 2)):
-            canvas.text(widgets.MIDDLE, 35 + 9 * line, text, align="centre")
+            canvas.text(widgets.MIDDLE, 34 + widgets.LINE_HEIGHT * line, text, align="centre")
 
 
 def length_pages(score: Score, lengths: LengthFigures, meter: Meter) -> list[Page]:

@@ -24,7 +24,7 @@ def draw_live(canvas: Canvas, running: RunningScore, now_s: float, position: Pos
     accuracy = running.accuracy(now_s)
     canvas.text(WIDTH, 0, "" if accuracy is None else f"{math.floor(accuracy)}%", LARGE, "right")
     canvas.text(0, 4, BOLD.fit(title, WIDTH - LARGE.width("100%") - 3), BOLD)
-    widgets.beat_lamps(canvas, 15, 4, (position.beats,), position.beat - 1)
+    widgets.beat_lamps(canvas, 16, 3, (position.beats,), position.beat - 1)
 
     lanes = _lanes([drum for drum in TOP_DOWN if drum in running.markers])
     height = (_BOTTOM - _TOP) // len(lanes)

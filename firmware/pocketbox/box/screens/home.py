@@ -1,5 +1,8 @@
 """The main menu, at the bottom of the stack. It must never refuse to open."""
 
+import math
+
+from pocketbox.box.context import Box
 from pocketbox.box.screens.kits import KitList
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.metronome import MetronomeScreen
@@ -14,10 +17,25 @@ from pocketbox.box.screens.storage import Storage
 from pocketbox.box.screens.training import TrainingList
 from pocketbox.drums import BASS, DRUM_KIT
 
+_BACKING_OUT_S = 0.8
+
 
 class Home(Menu):
     title = "Pocketbox"
     hints = ("● Open", "◀ Stage check")
+
+    def __init__(self, box: Box) -> None:
+        super().__init__(box)
+        self._has_left = False
+        self._backed_s = -math.inf
+
+    def enter(self) -> None:
+        super().enter()
+        if self._has_left:
+            self._backed_s = self.box.now_s()
+
+    def leave(self) -> None:
+        self._has_left = True
 
     def items(self) -> list[Item]:
         box = self.box
@@ -25,7 +43,7 @@ class Home(Menu):
             Item("Practice", lambda: box.open(Practice(box))),
             Item("Training", lambda: box.open(TrainingList(box))),
             Item("Metronome", lambda: box.open(MetronomeScreen(box))),
-            Item("Stage check", self.back),
+            Item("Stage check", lambda: box.open(StageScreen(box))),
             Item("Progress", lambda: open_progress(box)),
             Item("Player", lambda: box.open(PlayerList(box)), box.choices.player or GUEST),
             Item("Instrument", self._switch_instrument, box.choices.instrument),
@@ -46,4 +64,8 @@ class Home(Menu):
         self.note = "no audio" if has_failed else "two clocks" if status.separate_clocks else ""
 
     def back(self) -> None:
-        self.box.open(StageScreen(self.box))
+        """Presses left over from backing out of other screens start nothing."""
+        now_s = self.box.now_s()
+        is_meant, self._backed_s = now_s - self._backed_s > _BACKING_OUT_S, now_s
+        if is_meant:
+            self.box.open(StageScreen(self.box))
