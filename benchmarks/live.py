@@ -25,7 +25,7 @@ from pocketbox.drums import RATE_HZ
 from pocketbox.library.exercises import load_exercise
 
 EXERCISES = ("rock", "sixteenths", "shuffle", "funk", "punk", "paradiddle")
-LENGTHS_BARS = (8, 32, 256)
+LENGTHS_BARS = (8, 32, 64, 256)
 
 
 class Take:

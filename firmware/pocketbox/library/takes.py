@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 from pocketbox.errors import InputError
 from pocketbox.library.clock import trusted_date
+from pocketbox.library.collector import collector_paused
 from pocketbox.library.durable import locked, make_folder, opened, remove, sync_folder, write_pieces
 from pocketbox.library.records import DamagedError, Report, read_record, write_record
 from pocketbox.library.stored_audio import HEADER_BYTES, measure, read_blocks, seal
@@ -103,6 +104,7 @@ class Takes:
             self._save(replace(self.get(number), state="audio_dropped"))
             remove(self.audio_path(number))
 
+    @collector_paused()
     def history(self) -> list[Summary]:
         """Every take, oldest first. Also tidies up after a cut, and reports what is damaged."""
         if not self._folder.exists():
@@ -240,4 +242,5 @@ def _marked(take: Take, marks: Iterable[str]) -> Take:
 
 
 def _stems(names: Iterable[str]) -> list[str]:
-    return sorted(set(_FILE_NAME.findall("\n".join(names))), key=int)
+    stems = sorted(set(_FILE_NAME.findall("\n".join(names))))
+    return sorted(stems, key=len)  # in order of number, and quicker than by `int`

@@ -16,6 +16,7 @@ from pocketbox.box.sound import PracticeTake
 from pocketbox.coach.running import RunningScore
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.coach.score import LEVELS
+from pocketbox.library.collector import collector_paused
 from pocketbox.library.kits import StoredKit
 from pocketbox.library.take import KIT_CHANGED, MARKS
 from pocketbox.listen.ears import AnyKit
@@ -63,6 +64,7 @@ class TakeScreen(JobScreen[PracticeTake]):
     def cue(self, bar: int) -> str:
         return self._plan.mode.cue(bar)
 
+    @collector_paused()
     def finished(self, job: PracticeTake) -> None:
         box, recorder, self._recorder = self.box, self._recorder, None
         saved = recorder.save(is_heard=True) if recorder else None
