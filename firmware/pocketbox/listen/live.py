@@ -44,19 +44,29 @@ class LiveListener:
         self._hush = _HUSH * kit.band_scale[LONG_BANDS:]
         self._stream = SpectrumStream()
         self._power: Floats = np.zeros((0, BANDS), np.float32)
-        self._frame_count = 0
+        self._waiting: list[Floats] = []
+        self._sample_count = self._frame_count = 0
         self._attacks: list[int] = []  # the frames of those still in the window
         self._looked_frame = 0  # the attacks up to here have been heard well enough
         self._heard: Sightings = np.zeros(0, SIGHTING)
 
     def feed(self, samples: Floats) -> list[Hit]:
         """Mono at RATE_HZ, in pieces of at most 0.1 s. Returns the hits that are new."""
-        new = self._stream.feed(samples)
+        self._waiting.append(samples.copy())
+        self._sample_count += len(samples)
+        # No attack can fall due sooner, and small pieces cost far more than large ones.
+        unheard = (frame for frame in self._attacks if frame > self._looked_frame)
+        if (
+            self._sample_count
+            < HISTORY_SAMPLES + (next(unheard, self._frame_count) + _WAIT_FRAMES) * HOP_SAMPLES
+        ):
+            return []
+        new, self._waiting = self._stream.feed(np.concatenate(self._waiting)), []
         self._power = np.concatenate([self._power, new])[-_WINDOW_FRAMES:]
         self._frame_count += len(new)
-        if not len(new) or self._frame_count < _WINDOW_FRAMES:
+        if self._frame_count < _WINDOW_FRAMES:
             return []
-        self._note_attacks(min(len(new), _WINDOW_FRAMES // 2))
+        self._note_attacks(min(len(new), _WINDOW_FRAMES - 4))
         if not any(self._looked_frame < frame <= self._frame_count - _WAIT_FRAMES for frame in self._attacks):
             return []
         self._looked_frame = self._frame_count - _WAIT_FRAMES + 2
