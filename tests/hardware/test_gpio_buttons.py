@@ -9,10 +9,13 @@ import pytest
 
 from pocketbox.errors import InputError
 from pocketbox.hardware.buttons import BUTTONS, LONG_S
-from pocketbox.hardware.gpio_buttons import DEFAULT_PINS, GpioButtons
+from pocketbox.hardware.gpio_buttons import GpioButtons
+from pocketbox.library.settings import Settings
 from support.fake_gpio import FLAVOURS, FakeGpio
 
 BOUNCE_S = 0.008
+
+DEFAULT_PINS = vars(Settings().buttons)
 
 
 @pytest.fixture(params=FLAVOURS)

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pocketbox.hardware.gpio_buttons import DEFAULT_PINS
 from pocketbox.hardware.oled import DRIVERS, Oled
 from pocketbox.library.settings import AudioSettings, ButtonPins, DisplaySettings, Settings, read_settings
 
@@ -40,7 +39,7 @@ def read(tmp_path_factory):
 
 def test_defaults_agree_with_the_hardware(tmp_path, read):
     settings = read_settings(tmp_path / "none.toml")
-    assert settings == Settings() and vars(settings.buttons) == DEFAULT_PINS
+    assert settings == Settings() and vars(settings.buttons) == {"up": 17, "down": 27, "ok": 22, "back": 23}
     assert all(
         getattr(settings.display, n) == p.default for n, p in inspect.signature(Oled).parameters.items()
     )

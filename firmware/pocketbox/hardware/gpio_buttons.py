@@ -12,7 +12,6 @@ from importlib import import_module
 from pocketbox.errors import InputError
 from pocketbox.hardware.buttons import BUTTONS, Gestures, Press
 
-DEFAULT_PINS = {"up": 17, "down": 27, "ok": 22, "back": 23}
 HEADER_PINS = range(28)
 """In BCM numbers."""
 

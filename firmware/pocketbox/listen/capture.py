@@ -62,7 +62,7 @@ def _is_silent(audio: Floats) -> bool:
     return len(audio) < HOP_SAMPLES or float(np.ptp(audio)) < 2 * _SILENT_PEAK
 
 
-def count_strokes(audio: Floats, drum: str = "") -> int:
+def count_strokes(drum: str, audio: Floats) -> int:
     """How many strokes `study_capture` would find, at a fraction of its cost."""
     return 0 if _is_silent(audio) else len(find_sounds(_prepare(audio)[1], drum in CYMBALS).strokes)
 

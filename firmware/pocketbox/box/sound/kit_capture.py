@@ -76,7 +76,7 @@ class KitCapture(Job):
             self.fail(f"No {LABELS[self._drum]} was heard. Check the microphone and its gain.")
 
     def _count(self, audio: Samples, began_frame: int) -> None:
-        strokes = min(self.wanted, count_strokes(audio))
+        strokes = min(self.wanted, count_strokes(self._drum, audio))
         if strokes > self.strokes:
             self.strokes, self._counted_frame = strokes, self.heard_frames
         wait_frames = _RING_FRAMES if self.strokes == self.wanted else _PAUSE_FRAMES
