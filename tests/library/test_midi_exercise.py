@@ -171,3 +171,33 @@ def test_recorded_grooves_agree_with_mido(shared):
         exercise = load_exercise(str(path))
         assert 0.98 * len(played) <= len(exercise.notes) <= len(played), path.name
         assert exercise.seconds_at(exercise.notes[-1].beat) == pytest.approx(played[-1][1], abs=0.001)
+
+
+def named(name, *notes, channel=0, first=0):
+    strokes = (on(480 * (first + i), note, channel=channel) for i, note in enumerate(notes))
+    return track(meta(0, 0x03, name.encode()), *strokes)
+
+
+@pytest.mark.parametrize(
+    "names", [("Bass Drum", "Snare", "Closed HH"), ("Kick", "Inst 2", "Inst 3"), ("BD_1", "SD", "Hats")]
+)
+def test_no_piece_is_lost_when_each_has_a_track(names):
+    tracks = (named(name, note) for name, note in zip(names, (36, 38, 42), strict=True))
+    assert beats(read(midi(*tracks))) == [("kick", 0), ("snare", 0), ("hihat", 0)]
+
+
+@pytest.mark.parametrize("root", [36, 48, 60])
+def test_a_sampler_track_on_one_key_is_the_piece_that_it_is_named_for(root):
+    drums = {"808 Kick": "kick", "Snare 2": "snare", "Hat": "hihat", "Open Hat": "hihat_open"}
+    tracks = (named(name, root, first=beat) for beat, name in enumerate(drums))
+    assert [note.drum for note in read(midi(*tracks)).notes] == list(drums.values())
+
+
+def test_a_bass_sound_is_not_drums_whatever_its_name():
+    line = bass(meta(0, 0x03, b"Drum & Bass"), (0, b"\xc1\x21"))
+    assert beats(read(midi(track(*GROOVE), line))) == BEATS
+
+
+def test_a_tempo_a_few_ticks_late_is_the_opening_tempo():
+    exercise = read(midi(track(tempo(3, 88), *GROOVE[1:])))
+    assert (exercise.bpm, exercise.tempo_changes) == (88, ())

@@ -16,6 +16,7 @@ from pocketbox.library.midi_events import Key, MidiError, Song, read_song
 
 _DEFAULT_TEMPO_US, _DEFAULT_METER = 500_000, Meter(4, 4)
 _DOUBLED_S = 0.01
+_OPENING_BEATS = 1 / 48  # some programs space their first events a few ticks apart
 _OVERHANG_BEATS = 0.25  # a last note that is released this late earns no bar of its own
 _SHORTEST_BEATS = 1 / 16
 _ORDER = list(LABELS)
@@ -45,7 +46,9 @@ def _exercise(song: Song, name: str, instrument: str | None) -> Exercise:
     keys, is_bass = _part(song, instrument)
     if len(keys) > MAX_NOTES:
         raise MidiError(f"more than the limit of {MAX_NOTES:,} {'bass' if is_bass else 'drum'} notes")
-    tempos = _changes([event for track in song.tracks for event in track.tempos], _DEFAULT_TEMPO_US)
+    opening_ticks = _OPENING_BEATS * (song.ticks_per_beat or 0)
+    timed = sorted((event for track in song.tracks for event in track.tempos), key=lambda event: event[0])
+    tempos = _changes([(0 if tick <= opening_ticks else tick, us) for tick, us in timed], _DEFAULT_TEMPO_US)
     meters = _changes([event for track in song.tracks for event in track.meters], _DEFAULT_METER)
     if len(tempos) > MAX_NOTES:
         raise MidiError(f"more than the limit of {MAX_NOTES:,} tempo changes")
