@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -17,9 +17,11 @@ from pocketbox.cli.wiring import (
     open_recording,
     open_store,
 )
+from pocketbox.coach import figures
 from pocketbox.coach.score import LEVELS, Score, score_take
-from pocketbox.drums import instrument_of
+from pocketbox.drums import Hit, instrument_of
 from pocketbox.errors import InputError
+from pocketbox.words import counted
 
 if TYPE_CHECKING:
     from pocketbox.coach.exercise import Exercise
@@ -128,8 +130,8 @@ def _analyze(args: argparse.Namespace) -> None:
     take, score, warnings = _score_and_store(store, audio, exercise, setup, ear)
     if nearly_full:
         warnings.append(nearly_full)
-    if unheard := sum(note.due_s > audio.duration_s for note in score.notes):
-        warnings.append(f"{audio.path}: ends with {unheard} of the notes still due; they count as missed")
+    hits = take.result.hits if take.result else ()
+    warnings += [f"{audio.path}: {doubt}" for doubt in _mismatches(score, hits, schedule, audio.duration_s)]
     opinions = TeacherMarks(store.home, store.report).standards().opinions(take)
     if args.json:
         facts = {"id": take.id, "kit": kit.name, "player": take.setup.player, "marks": take.marks}
@@ -143,6 +145,22 @@ def _analyze(args: argparse.Namespace) -> None:
         print(f"\nHeard with kit '{printable(kit.name)}'. Stored as take {take.id}{marks}.")
     for warning in warnings:
         warn(warning)
+
+
+def _mismatches(score: Score, hits: Sequence[Hit], schedule: "Schedule", end_s: float) -> Iterator[str]:
+    """Causes of a low score that lie in the recording or the flags, and not in the playing."""
+    from pocketbox.coach.played_tempo import better_bpm
+
+    missed_s = [note.due_s for note in score.notes if note.offset_ms is None]
+    if before := sum(due_s < 0 for due_s in missed_s):
+        yield f"begins after the first beat, too late for {counted(before, 'note')}, counted as missed"
+    if after := sum(due_s > end_s for due_s in missed_s):
+        yield f"ends with {counted(after, 'note')} still due, counted as missed"
+    if score.grade == figures.grade_of(0):
+        if bpm := better_bpm(hits, schedule, score.bpm, SLOWEST_BPM, FASTEST_BPM):
+            yield f"was scored at {score.bpm:.5g} bpm, but played at about {bpm}; try --bpm {bpm}"
+        elif not score.start_found and score.hits_outside > len(hits) / 2:
+            yield "most of its hits lie outside the bars that were scored; check --start and --repeats"
 
 
 def _due_s(schedule: "Schedule", start_s: float, end_s: float) -> dict[str, list[float]]:

@@ -25,6 +25,9 @@ def advise(score: "Score") -> str:
         return "No playing was heard"
     if played < len(score.notes) / 2:
         return "Most notes were missed: check the exercise and tempo"
+    # At another tempo half of the hits still land near some note, and no one drum is to blame.
+    if min(len(score.notes) - played, len(score.extras)) >= max(_MIN_NOTES, len(score.notes) / 4):
+        return "Notes do not match: check the exercise and tempo"
     for findings in (_wrong_notes(score), _timing(score), _lengths(score), _levels(score)):
         if worst := max(findings, default=None):
             return worst[1]
