@@ -99,3 +99,10 @@ def test_bad_labels_are_refused_by_name(tmp_path, name, text, cause):
     write(tmp_path / name, text)
     with pytest.raises(InputError, match=cause):
         find_labelled(tmp_path)
+
+
+def test_a_kit_with_nothing_to_score_is_refused(tmp_path, capfd):
+    (tmp_path / "a.hits.txt").write_text(ROWS)
+    (tmp_path / "a.flac").touch()
+    assert main(["evaluate", str(tmp_path), "--kit", "bass"]) == 2
+    assert "no kick, snare or hi-hat" in capfd.readouterr().err

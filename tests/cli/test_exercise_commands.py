@@ -40,3 +40,12 @@ def test_list_has_imported_exercises_and_reports_bad_ones(home, capsys):
 def test_bad_bar_ranges(text):
     with pytest.raises(argparse.ArgumentTypeError):
         bar_range(text)
+
+
+def test_a_file_for_the_other_instrument_is_named_and_can_be_removed(home, capsys):
+    (home / "exercises").mkdir(parents=True)
+    (home / "exercises/mine.txt").write_text("name: Groove\nkick | x |")
+    assert main(["exercise", "show", "mine", "--kit", "bass"]) == 2
+    assert "mine.txt: Groove is for the drums" in capsys.readouterr().err
+    assert main(["exercise", "remove", "mine", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == {"removed": "mine.txt"}

@@ -7,7 +7,7 @@ import pytest
 from pocketbox import __version__
 from pocketbox.cli import takes
 from pocketbox.cli.main import main
-from pocketbox.cli.output import Progress
+from pocketbox.cli.output import Progress, print_table
 
 
 def python(*arguments, **options):
@@ -73,3 +73,8 @@ def test_progress_shows_only_for_long_work(capsys):
         progress.show(0.5)
         progress.show(0.6)
     assert capsys.readouterr() == ("", "Listening  50%\n")
+
+
+def test_columns_line_up_in_any_script(capsys):
+    print_table(("player", "bpm"), [("山田", "90"), ("Zoe\u0308", "100")], align="<>")
+    assert capsys.readouterr().out.splitlines() == ["player  bpm", "山田     90", "Zoe\u0308     100"]

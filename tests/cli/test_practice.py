@@ -3,6 +3,7 @@
 import json
 import os
 import struct
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -205,6 +206,27 @@ def test_a_take_says_what_limits_its_numbers(box, tmp_path):
     assert "clipped" in box.run("takes").out.splitlines()[2]
 
 
+def test_a_low_score_names_a_cause_that_is_not_the_playing(box, tmp_path):
+    (warning,) = box.json("analyze", "take.wav", *ANALYZE, "--bpm", 120)["warnings"]
+    assert warning.endswith("try --bpm 100")
+    assert "check --start" in box.json("analyze", "take.wav", *ANALYZE, "--start", 5.3)["warnings"][-1]
+    late = convert("take.wav", tmp_path / "late.wav", mix=lambda audio: audio[round(0.7 * RATE_HZ) :])
+    assert "too late for 2 notes" in box.json("analyze", late, *ANALYZE)["warnings"][0]
+
+
+def test_two_runs_can_separate_one_take_into_one_folder(files, tmp_path):
+    arguments = ["separate", str(files / "take.wav"), "--kit", "generic", "--out", str(tmp_path / "out")]
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(main, [arguments] * 2)) == [0, 0]
+    assert [soundfile.info(path).duration for path in (tmp_path / "out").iterdir()] == [6] * 3
+
+
+def test_only_a_stored_kit_needs_the_data_folder(box, monkeypatch):
+    monkeypatch.setenv("POCKETBOX_HOME", "take.wav/data")
+    assert box.json("transcribe", "silence.wav", "--kit", "Generic")["kit"] == "generic"
+    assert "POCKETBOX_HOME chooses another" in box.refusal("transcribe", "silence.wav", "--kit", "garage")
+
+
 def test_players_have_their_own_history(box):
     for player in ("Sam", "Kit", "sam"):
         box.run("analyze", "take.wav", *KNOWN_START, "--player", player)
@@ -217,7 +239,7 @@ def test_learning_a_kit_again_keeps_its_other_drums(box):
     answer = box.json("kit", "learn", "garage", "Hi-Hat=hihat.wav", "ride=ride.wav")
     changes = {drum: each["change"] for drum, each in answer["drums"].items()}
     assert changes == {"kick": "kept", "snare": "kept", "hihat": "redone", "ride": "added"}
-    box.run("kit", "remove", "garage", "ride")
+    assert box.json("kit", "remove", "garage", "ride") == {"name": "garage", "drums": list(LEAN_MS)}
     assert box.json("kit", "list") == {"kits": [{"name": "garage", "drums": list(LEAN_MS)}]}
     box.run("analyze", "take.wav", *KNOWN_START)
     box.run("kit", "remove", "garage")
@@ -269,7 +291,7 @@ REFUSALS = [
     (("transcribe", "take.wav", "--kit", "generic", "--model", "nmf"), "for captured kits"),
     (("analyze", "take.wav", *ANALYZE, "--from-score"), "needs --start"),
     (("separate", "take.wav", "--kit", "bass"), "one instrument"),
-    (("separate", "take.wav", "--kit", "garage", "--out", "kick.wav"), "kick.wav"),
+    (("separate", "take.wav", "--kit", "garage", "--out", "kick.wav"), "kick.wav: is a file"),
     (("kit", "remove", "Generic"), "built in"),
     (("kit", "learn", "bass", "kick=kick.wav"), "reserved"),
     (("kit", "learn", "garage", "kick=snare.wav", "snare=silence.wav"), "silence.wav"),

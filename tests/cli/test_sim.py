@@ -46,7 +46,7 @@ def test_a_script_teaches_a_kit_and_plays_a_take(sim, tmp_path, home):
 
 
 def test_a_script_as_an_editor_saves_it(sim, tmp_path):
-    status, _, _ = sim('# Go\r\n\r\n  PRESS\tOK  # on\r\nWait .5\r\nshot "a b"\r\n', "utf-16")
+    status, _, _ = sim('# Go\r\n\r\n  PRESS\tOK  # on\r\nWait .5 #half\r\nshot "a b"\r\n', "utf-16")
     assert status == 0 and (tmp_path / "shots" / "a b.png").exists()
 
 

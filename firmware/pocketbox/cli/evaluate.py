@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from pocketbox.cli.method_options import add_method_options, chosen_method
 from pocketbox.cli.output import Commands, Progress, print_json, print_table, warn
-from pocketbox.cli.wiring import learn_stored_kit, naming, open_store
+from pocketbox.cli.wiring import load_kit, naming
 from pocketbox.coach.agreement import Agreement, Count
 from pocketbox.drums import GENERIC
 from pocketbox.errors import InputError
@@ -52,7 +52,9 @@ def _evaluate(args: argparse.Namespace) -> None:
     if not 0 < args.tolerance_ms <= _WIDEST_TOLERANCE_MS:
         raise InputError(f"--tolerance-ms must be above 0 and at most {_WIDEST_TOLERANCE_MS}")
     method, (recordings, unpaired) = chosen_method(args), find_labelled(args.folder)
-    kit = learn_stored_kit(store := open_store(), store.kits.get(args.kit)) if args.kit else None
+    kit = load_kit(args.kit)[1] if args.kit else None
+    if kit and not _SCORED_AS.keys() & set(kit.drums):
+        raise InputError(f"kit '{args.kit}' has no kick, snare or hi-hat, which are all that is scored")
     groups: dict[str, Agreement] = {}
     files, left_out = [], [f"{labels}: has no recording" for labels in unpaired]
     with Progress(f"Listening to {len(recordings)} recordings") as progress:

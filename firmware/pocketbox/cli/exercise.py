@@ -51,7 +51,7 @@ def add_commands(commands: Commands) -> None:
 
     for parser, about in ((show, "read the bass line of a MIDI file"), (listing, "list only bass lines")):
         parser.add_argument("--kit", metavar="NAME", help=f"`bass` to {about}; any other kit for the drums")
-    for parser in (show, listing, adding):
+    for parser in (show, listing, adding, removing):
         parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
@@ -140,7 +140,10 @@ def _remove(args: argparse.Namespace) -> None:
     if found[1:]:
         raise InputError(f"'{args.name}' could be {' or '.join(path.name for path in found)}; name one")
     remove_exercise(found[0])
-    print(f"Removed {printable(found[0].name)}")
+    if args.json:
+        print_json({"removed": found[0].name})
+    else:
+        print(f"Removed {printable(found[0].name)}")
 
 
 def _describe(exercise: "Exercise", width: int) -> Iterator[str]:

@@ -43,6 +43,7 @@ def add_commands(commands: Commands) -> None:
     remove = actions.add_parser("remove", help="remove a kit, or some of its drums; takes are kept")
     remove.add_argument("name", metavar="NAME")
     remove.add_argument("drums", nargs="*", default=[], metavar="DRUM", help="default: the whole kit")
+    remove.add_argument("--json", action="store_true", help="print one JSON object")
     remove.set_defaults(run=_remove)
 
 
@@ -120,7 +121,9 @@ def _list(args: argparse.Namespace) -> None:
 
 def _remove(args: argparse.Namespace) -> None:
     rest = open_store().kits.remove(args.name, map(_drum_called, args.drums))
-    if rest:
+    if args.json:
+        print_json({"name": rest.name if rest else args.name, "drums": list(rest.captures) if rest else []})
+    elif rest:
         print(f"Kit '{printable(rest.name)}' now has: {' '.join(rest.captures)}.")
     else:
         print(f"Removed kit '{printable(args.name)}'. Its takes are kept.")

@@ -9,6 +9,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
 from pocketbox import __version__
@@ -69,9 +70,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         return _refuse(str(error))
     except OSError as error:
-        cause = error.strerror or str(error)
-        return _refuse(f"{error.filename}: {cause}" if error.filename else cause)
+        return _refuse(_explain(error))
     return 0
+
+
+def _explain(error: OSError) -> str:
+    from pocketbox.library.home import data_folder
+
+    cause = error.strerror or str(error)
+    if not error.filename:
+        return cause
+    # The user never typed such a path, so say what it is.
+    place, home = Path(str(error.filename)), data_folder()
+    if place.is_relative_to(home) or (place in home.parents and not os.path.isdir(home)):  # noqa: PTH112
+        cause += f"; the data folder is {home}, and POCKETBOX_HOME chooses another"
+    return f"{error.filename}: {cause}"
 
 
 def _hold_blas_to_one_thread() -> None:

@@ -35,10 +35,21 @@ def warn(message: str) -> None:
 def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> None:
     """`align` has a `<` or a `>` for each column."""
     lines = [[printable(cell) for cell in row] for row in (headings, *rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
     for line in lines:
-        cells = (f"{cell:{side}{width}}" for cell, side, width in zip(line, align, widths, strict=True))
+        cells = (
+            f"{cell:{side}{width + len(cell) - _width(cell)}}"
+            for cell, side, width in zip(line, align, widths, strict=True)
+        )
         print("  ".join(cells).rstrip())
+
+
+def _width(text: str) -> int:
+    """In a terminal's columns: an ideograph takes two, and a combining accent none."""
+    if text.isascii():
+        return len(text)
+    spacing = (char for char in text if unicodedata.category(char) not in ("Mn", "Me", "Cf"))
+    return sum(2 if unicodedata.east_asian_width(char) in ("W", "F") else 1 for char in spacing)
 
 
 class Progress:

@@ -8,14 +8,8 @@ from typing import TYPE_CHECKING
 
 from pocketbox.cli.method_options import add_method_options, chosen_method
 from pocketbox.cli.output import Commands, Progress, print_json, printable, warn
-from pocketbox.cli.wiring import (
-    add_take_arguments,
-    blocks_shown,
-    learn_stored_kit,
-    listen_to,
-    open_recording,
-    open_store,
-)
+from pocketbox.cli.wiring import add_take_arguments, blocks_shown, listen_to, load_kit, open_recording
+from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
     from pocketbox.library.audio_decoder import Samples
@@ -31,19 +25,21 @@ def add_commands(commands: Commands) -> None:
 
 
 def _separate(args: argparse.Namespace) -> None:
+    from pocketbox.library.durable import locked
     from pocketbox.listen.ears import make_ear, with_templates
     from pocketbox.listen.stems import separate
 
-    store = open_store()
-    stored = store.kits.get(args.kit)
-    audio = open_recording(args.audio)
-    kit = learn_stored_kit(store, stored)
+    _, kit = load_kit(args.kit)
     sounds = with_templates(kit)
+    audio = open_recording(args.audio)
     ear = make_ear(kit, chosen_method(args))
+    if args.out.is_file():
+        raise InputError(f"{args.out}: is a file, so the stems cannot go in it")
     args.out.mkdir(parents=True, exist_ok=True)
     heard = listen_to(audio, ear)
     paths = {drum: args.out / f"{audio.path.stem}.{drum}.wav" for drum in kit.drums}
-    with Progress(f"Separating {audio.path.name}") as progress:
+    # Two runs on one take would share their scratch names.
+    with locked(args.out), Progress(f"Separating {audio.path.name}") as progress:
         _write(list(paths.values()), separate(blocks_shown(audio, progress), sounds, heard.hits))
     if args.json:
         print_json({"stems": {drum: str(path) for drum, path in paths.items()}, "warnings": heard.warnings})

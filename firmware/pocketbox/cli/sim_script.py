@@ -1,6 +1,7 @@
 """Reads a `sim` script: one step a line."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,7 +37,7 @@ def read_script(path: Path) -> list[Step]:
             place, verb = f"{path}: line {number}", words[0].lower()
             if verb not in _WANTED:
                 raise InputError(f"{place}: '{one_line(words[0], 30)}' is not one of {', '.join(_WANTED)}")
-            text = _bare(words[1]) if len(words) > 1 else ""
+            text = _bare(words[1], is_name=verb in ("play", "shot", "stick")) if len(words) > 1 else ""
             if not (value := text and _checked(verb, text, path.parent)):
                 found = f", not '{one_line(text, 200)}'" if text else ""
                 raise InputError(f"{place}: {verb} needs {_WANTED[verb]}{found}")
@@ -44,11 +45,11 @@ def read_script(path: Path) -> list[Step]:
     return steps
 
 
-def _bare(text: str) -> str:
+def _bare(text: str, is_name: bool) -> str:
     """Without its quotes or a comment after it. A # with no space on each side is part of a name."""
     if text[0] in "\"'" and text[0] in text[1:]:
         return text[1:].partition(text[0])[0]
-    return text.replace("\t#", " #").partition(" # ")[0].strip()
+    return re.split(r"\s#(?:\s|$)" if is_name else "#", text, maxsplit=1)[0].strip()
 
 
 def _checked(verb: str, text: str, script_folder: Path) -> str | None:

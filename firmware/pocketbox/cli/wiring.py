@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from pocketbox.cli.output import Progress, warn
-from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.drums import BUILT_IN_KITS, RATE_HZ, Hit
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,6 +30,18 @@ def open_store() -> "Store":
     from pocketbox.library.store import Store
 
     return Store(data_folder(), report=warn)
+
+
+def load_kit(name: str) -> tuple[str, "AnyKit"]:
+    """Its own spelling, and the kit. A built-in one needs no data folder."""
+    from pocketbox.library.records import name_key
+    from pocketbox.listen.ears import BuiltInKit
+
+    if (key := name_key(name)) in BUILT_IN_KITS:
+        return key, BuiltInKit(key)
+    store = open_store()
+    kit = store.kits.get(name)
+    return kit.name, learn_stored_kit(store, kit)
 
 
 def learn_stored_kit(store: "Store", kit: "StoredKit") -> "AnyKit":

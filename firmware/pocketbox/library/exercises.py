@@ -62,7 +62,8 @@ def read_exercise(path: Path, instrument: str | None = None) -> Exercise:
         return parse_midi(data, name, str(path), instrument)
     exercise = parse_exercise_text(read_text(path), name, str(path))
     if instrument not in (None, exercise.instrument):
-        raise InputError(f"{exercise.name} is for the {exercise.instrument}, not the {instrument}")
+        place = "" if path.parent == BUILT_IN else f"{path}: "
+        raise InputError(f"{place}{exercise.name} is for the {exercise.instrument}, not the {instrument}")
     return exercise
 
 
