@@ -27,7 +27,6 @@ def log_odds(traits: Floats, drum: int) -> Floats:
     return packed(np.maximum(traits @ units[:, 2:].T + units[:, 1], 0) @ units[:, 0])
 
 
-def were_played(traits: Floats, drum: int) -> NDArray[np.bool_]:
+def were_played(odds: Floats) -> NDArray[np.bool_]:
     """A drum with no sure stroke is absent, and its doubtful ones are something else."""
-    odds = log_odds(traits, drum)
-    return np.asarray((odds > 0) & (odds.max() > _SURE_LOG_ODDS))
+    return np.asarray((odds > 0) & (odds.max(initial=0) > _SURE_LOG_ODDS))

@@ -1,13 +1,13 @@
 """Follows a take through overlapping windows, so that memory stays flat however long it is."""
 
-from bisect import insort
+from heapq import nlargest
 
 import numpy as np
 
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.generic.judge import weights
 from pocketbox.listen.generic.traits import AFTER_FRAMES
-from pocketbox.listen.generic.window import hear_window
+from pocketbox.listen.generic.window import Heard, hear_window
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import BANDS, FRAME_S, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in
 
@@ -38,9 +38,8 @@ class GenericListener:
         self._frames = 0  # held in those two
         self._first_frame = -LEAD_FRAMES  # of those, counted from the start of the take
         self._heard_s = -_SEAM_S
-        self._hits: list[Hit] = []
+        self._take = Heard([], [], [])
         self._latest_s: dict[str, float] = {}
-        self._loudest_db: list[float] = []
 
     def feed(self, samples: Floats, unwanted: Floats | None = None) -> None:
         """`samples` is mono at RATE_HZ. `unwanted`, as long, is a sound that may be in it, such as the
@@ -73,8 +72,7 @@ class GenericListener:
         end_s = (self._first_frame + max(self._frames, LEAD_FRAMES)) * FRAME_S + self._waiting_count / RATE_HZ
         self._take_in(np.hstack([self._waiting[:, : self._waiting_count], [tail, np.zeros_like(tail)]]))
         self._hear(end_s)
-        floor_db = min(self._loudest_db, default=0) + _QUIETEST_DB
-        return [hit for hit in self._hits if hit.level_db > floor_db]
+        return _believed(self._take)
 
     def _take_in(self, both: Floats) -> None:
         if not self._frames:
@@ -101,14 +99,21 @@ class GenericListener:
     def _hear(self, until_s: float) -> None:
         """Two windows time a stroke a little differently, so each looks back over the seam."""
         first_s = self._first_frame * FRAME_S
-        for hit in hear_window(self._samples[: self._frames * HOP_SAMPLES], self._power[: self._frames]):
-            time_s = first_s + hit.time_s
-            earliest_s = max(self._heard_s - _SEAM_S, self._latest_s.get(hit.drum, -1) + _SAME_STROKE_S)
-            if earliest_s < time_s < until_s:
-                self._latest_s[hit.drum] = time_s
-                self._keep(Hit(hit.drum, max(0.0, time_s), hit.level_db))
+        heard = hear_window(self._samples[: self._frames * HOP_SAMPLES], self._power[: self._frames])
+        for kept, hits in zip(self._take, heard, strict=True):
+            for hit in hits:
+                time_s = first_s + hit.time_s
+                earliest_s = max(self._heard_s - _SEAM_S, self._latest_s.get(hit.drum, -1) + _SAME_STROKE_S)
+                if earliest_s < time_s < until_s:
+                    self._latest_s[hit.drum] = time_s
+                    kept.append(Hit(hit.drum, max(0.0, time_s), hit.level_db))
         self._heard_s = until_s
 
-    def _keep(self, hit: Hit) -> None:
-        insort(self._hits, hit, key=lambda each: each.time_s)
-        self._loudest_db = sorted([*self._loudest_db, hit.level_db])[-_LOUD_STROKES:]
+
+def _believed(take: Heard) -> list[Hit]:
+    """A doubtful hi-hat needs a sure one somewhere in the take. Taps are a pad only where there is no kit."""
+    drums = {hit.drum for hit in take.hits}
+    hits = take.hits + (take.doubtful_hihats if "hihat" in drums else [])
+    hits += take.taps if drums <= {"snare"} else []
+    floor_db = min(nlargest(_LOUD_STROKES, (hit.level_db for hit in hits)), default=0) + _QUIETEST_DB
+    return sorted((hit for hit in hits if hit.level_db > floor_db), key=lambda hit: hit.time_s)

@@ -19,8 +19,8 @@ Doubles = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 _ONSET_SHARE = 0.1
-_PIECE_SAMPLES = 3200
-_EXPECTED = 1400  # these three are places in a piece
+PIECE_SAMPLES = 3200
+EXPECTED = 1400  # these three are places in a piece
 _EARLIEST_LOUD = 1050
 _LATEST_LOUD = 2200
 _QUIET_SAMPLES = 400
@@ -47,17 +47,17 @@ _OVERLAID_CLEAR = (0.5, 0.15)  # a kick grows so slowly that a raised threshold 
 
 def _filter(low_hz: float, high_hz: float, order: int) -> NDArray[np.complex64]:
     """Causal, so that nothing is heard before it happens."""
-    s = 1j * np.fft.rfftfreq(_PIECE_SAMPLES, 1 / RATE_HZ)
+    s = 1j * np.fft.rfftfreq(PIECE_SAMPLES, 1 / RATE_HZ)
     return np.asarray((s / (s + low_hz) * high_hz / (s + high_hz)) ** order, np.complex64)
 
 
 _FILTERS = (_filter(3, 1200, 1), _filter(200, 5000, 2), _filter(7000, 1e6, 3))
-_FADES = packed(
-    np.interp(np.arange(_PIECE_SAMPLES), (0, 128, _PIECE_SAMPLES - 128, _PIECE_SAMPLES), (0, 1, 1, 0))
+FADES = packed(
+    np.interp(np.arange(PIECE_SAMPLES), (0, 128, PIECE_SAMPLES - 128, PIECE_SAMPLES), (0, 1, 1, 0))
 )
-_ATTACK = packed(np.interp(np.arange(_PIECE_SAMPLES), (900, 1200, 2200, _PIECE_SAMPLES), (0, 1, 1, 0)))
+_ATTACK = packed(np.interp(np.arange(PIECE_SAMPLES), (900, 1200, 2200, PIECE_SAMPLES), (0, 1, 1, 0)))
 _LAGS = np.arange(-_SHIFT_SAMPLES, _SHIFT_SAMPLES + 1, _COARSE)
-_TURNS = np.exp(2j * np.pi * np.outer(_LAGS, np.arange(_COMPARED_BINS)) / _PIECE_SAMPLES).astype(np.complex64)
+_TURNS = np.exp(2j * np.pi * np.outer(_LAGS, np.arange(_COMPARED_BINS)) / PIECE_SAMPLES).astype(np.complex64)
 
 
 def _crossings(sound: Floats, heights: Floats, drum: int) -> tuple[NDArray[np.intp], Doubles]:
@@ -80,8 +80,8 @@ def _by_attacks(sound: Floats, heights: Floats, drum: int, masked: Flags) -> Dou
     """Each stroke's onset in its piece: its own if that is plain to see, and otherwise the usual one."""
     onsets, clearness = _crossings(sound, heights, drum)
     # Where another drum came first the onsets scatter, and the rest agree. The last vote is the template's.
-    votes = np.append(onsets, _EXPECTED)
-    likely = 1 / (1 + ((onsets - _EXPECTED) / _LIKELY_SLIP_SAMPLES) ** 4)
+    votes = np.append(onsets, EXPECTED)
+    likely = 1 / (1 + ((onsets - EXPECTED) / _LIKELY_SLIP_SAMPLES) ** 4)
     agreement = np.exp(-0.5 * ((votes[:, None] - votes) / _AGREEMENT_SAMPLES) ** 2)
     agreement *= np.append(np.where(masked, _MASKED_VOTE, 1) * clearness * likely, _TEMPLATE_VOTE)
     usual = np.average(votes, weights=agreement[agreement.sum(axis=1).argmax()])
@@ -102,7 +102,7 @@ def _overlay(sound: Floats, masked: Flags) -> tuple[NDArray[np.intp], Flags]:
     likeness = np.abs(spectra @ spectra.conj().T) ** 2 - np.eye(len(spectra))
     typical = spectra[np.argmax(likeness @ weights * weights)]
     for _ in range(3):
-        match = np.fft.irfft(spectra * typical.conj(), _PIECE_SAMPLES // _COARSE, norm="forward") / 2
+        match = np.fft.irfft(spectra * typical.conj(), PIECE_SAMPLES // _COARSE, norm="forward") / 2
         match = match[:, _LAGS // _COARSE] * packed(1 - 0.2 * (_LAGS / _SHIFT_SAMPLES) ** 2)
         shifts, best = _LAGS[match.argmax(axis=1)], match.max(axis=1)
         turns = _TURNS[match.argmax(axis=1)]
@@ -116,9 +116,9 @@ def onset_samples(samples: Floats, strokes: Proposals, drum: int, masked: Flags)
 
     A stroke is `masked` if a drum that could be taken for it was struck about then.
     """
-    firsts = np.round(strokes.places.astype(np.float64) * HOP_SAMPLES).astype(np.intp) - _EXPECTED
-    pieces = sliding_window_view(samples, _PIECE_SAMPLES)[firsts]
-    pieces = (pieces - pieces[:, :_EARLIEST_LOUD].mean(axis=1, keepdims=True)) * _FADES
+    firsts = np.round(strokes.places.astype(np.float64) * HOP_SAMPLES).astype(np.intp) - EXPECTED
+    pieces = sliding_window_view(samples, PIECE_SAMPLES)[firsts]
+    pieces = (pieces - pieces[:, :_EARLIEST_LOUD].mean(axis=1, keepdims=True)) * FADES
     sound = packed(np.fft.irfft(np.fft.rfft(pieces, norm="ortho") * _FILTERS[drum], norm="ortho"))
     onsets = _by_attacks(sound, strokes.heights, drum, masked)
     if drum != HIHAT and len(sound) >= _LEAST_ALIKE:

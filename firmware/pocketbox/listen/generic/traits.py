@@ -51,7 +51,7 @@ def _db(ratio: Floats, least: float, most: float) -> Floats:
     return packed(np.clip(10 * np.log10(ratio + 1e-30), least, most))
 
 
-def _level_ranges(power: Floats) -> Floats:
+def level_ranges(power: Floats) -> Floats:
     """The long window's ranges rise late, so they are moved level with the others."""
     ranges = power @ RANGES
     ranges[:-LONG_DELAY_FRAMES, :_LONG_RANGES] = ranges[LONG_DELAY_FRAMES:, :_LONG_RANGES]
@@ -92,7 +92,7 @@ def _loud_heights(factors: Factors) -> Floats:
 
 def describe(samples: Floats, power: Floats, factors: Factors, drum: int) -> Description:
     """The drum has at least one proposal, and none within BEFORE_FRAMES or AFTER_FRAMES of the ends."""
-    frames, ranges = factors.proposals[drum].frames, _level_ranges(power)
+    frames, ranges = factors.proposals[drum].frames, level_ranges(power)
     loud = factors.loud @ RANGES
     hush = 1e-4 * loud + 1e-6 * loud.max()
     before = ranges[frames[:, None] + np.arange(*_BEFORE)].mean(axis=1) + hush
@@ -151,7 +151,7 @@ def describe(samples: Floats, power: Floats, factors: Factors, drum: int) -> Des
 
 
 def _match(added: Floats, height_db: Floats, drum: int) -> Match:
-    ranges = _level_ranges(np.pad(SEEDS[drum] ** 2, ((1, 0), (0, 0))))
+    ranges = level_ranges(np.pad(SEEDS[drum] ** 2, ((1, 0), (0, 0))))
     seed = np.array([ranges[first + 1 : end + 1].mean(axis=0) for first, end in _SPANS[:3]])
     cells = np.zeros(seed.shape, bool)
     cells[:, _OWN_RANGES[drum]] = True

@@ -1,22 +1,33 @@
 """Hears a few seconds of a take from scratch: proposes strokes, judges them, and times those that stand."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.generic.factors import Factors, Proposals, factorise
-from pocketbox.listen.generic.judge import were_played
+from pocketbox.listen.generic.hidden_hihats import retimed
+from pocketbox.listen.generic.judge import log_odds, were_played
+from pocketbox.listen.generic.presence import Strokes, hihat_is_doubtful, present, taps
 from pocketbox.listen.generic.seeds import DRUMS, HIHAT, KICK, SNARE
 from pocketbox.listen.generic.timing import onset_samples
-from pocketbox.listen.generic.traits import AFTER_FRAMES, BEFORE_FRAMES, RANGES, describe
+from pocketbox.listen.generic.traits import AFTER_FRAMES, BEFORE_FRAMES, RANGES, describe, level_ranges
 from pocketbox.listen.native import Floats, packed
+from pocketbox.listen.spectrum import HOP_SAMPLES
 
-_HELD_SHARE = 0.45
-_TOGETHER_FRAMES = 5
 _SILENT_POWER = 1e-14
 _MEAN_SQUARE_PER_POWER = 4 / 3  # of a Hann window's bins
+_TAP_FRAMES = range(-2, 6)
+_WANTED_SHARE = 0.1
+
+
+class Heard(NamedTuple):
+    """A window's hits, each drum's in order of time. The rest of the take decides on the last two."""
+
+    hits: list[Hit]
+    doubtful_hihats: list[Hit]
+    taps: list[Hit]
 
 
 def propose(power: Floats, freedom: float = 1.0) -> Factors:
@@ -28,50 +39,55 @@ def propose(power: Floats, freedom: float = 1.0) -> Factors:
     return replace(factors, proposals=tuple(inner))
 
 
-def _levels_db(factors: Factors, strokes: Proposals, fresh: Floats, drum: int) -> Floats:
+def _levels_db(factors: Factors, strokes: Strokes, drum: int) -> Floats:
     """The power that each stroke added, less the share that the factors give to the other drums."""
     nearby = factors.activations[:, strokes.frames[:, None] + np.arange(-2, 7)].max(axis=2)
     parts = nearby[..., None] ** 2 * (np.sum(factors.templates**2, axis=1) @ RANGES)[:, None]
-    own = np.sum(fresh * parts[drum] / (parts.sum(axis=0) + 1e-30), axis=1)
+    own = np.sum(strokes.fresh * parts[drum] / (parts.sum(axis=0) + 1e-30), axis=1)
     return packed(10 * np.log10(_MEAN_SQUARE_PER_POWER * own + 1e-20))
 
 
-def _coincide(strokes: Proposals, others: Proposals) -> NDArray[np.bool_]:
-    return np.asarray((np.abs(strokes.places[:, None] - others.places) < _TOGETHER_FRAMES).any(axis=1))
-
-
-def _are_held_notes(power: Floats, strokes: Proposals) -> bool:
-    """A kick dies away at once. If nearly all of these rise and then stay, they are a bass."""
-    spans = strokes.frames[:, None, None] + np.arange(-12, AFTER_FRAMES).reshape(-1, 6)
-    low = (power @ RANGES[:, :2].sum(axis=1))[spans].mean(axis=2)
-    peaks = low[:, 2:4].max(axis=1)
-    held = (low[:, 0] < 0.8 * _HELD_SHARE * peaks) & (low[:, 4:].min(axis=1) > _HELD_SHARE * peaks)
-    return bool(held.sum() > 0.7 * len(held))
-
-
-def _played(samples: Floats, power: Floats, factors: Factors, drum: int) -> tuple[Proposals, Floats]:
-    """The proposals that stand, and their levels."""
-    proposals = factors.proposals[drum]
+def _weighed(samples: Floats, power: Floats, factors: Factors, drum: int) -> Strokes:
+    proposals, around = factors.proposals[drum], level_ranges(power)
     if not len(proposals.places):
-        return proposals, proposals.heights
-    description = describe(samples, power, factors, drum)
-    played = were_played(description.traits, drum)
-    strokes = Proposals(proposals.places[played], proposals.heights[played])
-    if drum == KICK and _are_held_notes(power, strokes):
-        return Proposals(strokes.places[:0], strokes.heights[:0]), strokes.heights[:0]
-    return strokes, _levels_db(factors, strokes, description.fresh[played], drum)
+        return Strokes(proposals.places, proposals.heights, proposals.heights, around[:0], around)
+    told = describe(samples, power, factors, drum)
+    return Strokes(proposals.places, proposals.heights, log_odds(told.traits, drum), told.fresh, around)
 
 
-def hear_window(samples: Floats, power: Floats) -> list[Hit]:
+def _wanted(samples: Floats, strokes: Strokes) -> Strokes:
+    """Leaves out the click, which has been taken from the power but is still in the samples."""
+    spans = samples.reshape(-1, HOP_SAMPLES)[strokes.frames[:, None] + _TAP_FRAMES]
+    return strokes.only(strokes.power(slice(None), _TAP_FRAMES) > _WANTED_SHARE * spans.var(axis=(1, 2)))
+
+
+def _hits(samples: Floats, factors: Factors, played: list[Strokes]) -> list[list[Hit]]:
+    """For each drum, in order of time."""
+    onsets = [
+        onset_samples(samples, strokes, drum, strokes.coincide(played[KICK if drum == SNARE else SNARE]))
+        if len(strokes)
+        else np.zeros(0)
+        for drum, strokes in enumerate(played)
+    ]
+    onsets[HIHAT] = retimed(samples, onsets[HIHAT], onsets[KICK], onsets[SNARE])
+    hits = []
+    for drum, strokes in enumerate(played):
+        times_s, levels_db = (onsets[drum] / RATE_HZ).tolist(), _levels_db(factors, strokes, drum).tolist()
+        hits.append([Hit(DRUMS[drum], *each) for each in sorted(zip(times_s, levels_db, strict=True))])
+    return hits
+
+
+def hear_window(samples: Floats, power: Floats) -> Heard:
     """Frame n of `power` ends with hop n of `samples`. Times count from the first sample."""
     if power.max() < _SILENT_POWER:
-        return []
-    factors, hits = propose(power), []
-    played = [_played(samples, power, factors, drum) for drum in range(len(DRUMS))]
-    for drum, (strokes, levels_db) in enumerate(played):
-        masked = _coincide(strokes, played[KICK if drum == SNARE else SNARE][0])
-        # A hi-hat that is never heard without the snare is the snare's wires.
-        if len(masked) and not (drum == HIHAT and masked.all()):
-            times_s = (onset_samples(samples, strokes, drum, masked) / RATE_HZ).tolist()
-            hits += [Hit(DRUMS[drum], *each) for each in zip(times_s, levels_db.tolist(), strict=True)]
-    return sorted(hits, key=lambda hit: hit.time_s)
+        return Heard([], [], [])
+    factors = propose(power)
+    proposed = [_weighed(samples, power, factors, drum) for drum in range(len(DRUMS))]
+    played = present([each.only(were_played(each.log_odds)) for each in proposed], proposed[KICK])
+    doubtful = hihat_is_doubtful(*played)
+    if not len(played[KICK]) + len(played[SNARE]):
+        tapped = taps(_wanted(samples, proposed[SNARE]))
+        if len(tapped) and (doubtful or played[HIHAT].coincide(tapped).all()):
+            return Heard([], [], _hits(samples, factors, [played[KICK], tapped, tapped.only(False)])[SNARE])
+    kicks, snares, hihats = _hits(samples, factors, played)
+    return Heard(kicks + snares, hihats, []) if doubtful else Heard(kicks + snares + hihats, [], [])

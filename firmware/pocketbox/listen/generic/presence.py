@@ -1,0 +1,204 @@
+"""Whether a drum is there at all. The judge weighs one stroke at a time; these rules hear them together."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pocketbox.listen.generic.factors import Proposals
+from pocketbox.listen.native import Floats, packed
+from pocketbox.listen.spectrum import FRAME_S
+
+Flags = NDArray[np.bool_]
+
+# Parts of traits.RANGES.
+_SUB, _BASS, _LOW = slice(0, 1), slice(0, 2), slice(0, 3)  # under 100, 170 and 330 Hz
+_SHELL, _CRACK, _MIDDLE = slice(2, 4), slice(3, 6), slice(2, 6)
+_TREBLE, _ALL = slice(6, 9), slice(0, 9)
+_OWN = (_LOW, _MIDDLE, _TREBLE)
+# Frames from the stroke.
+_BEFORE, _ATTACK, _RING = range(-9, -3), range(-1, 6), range(12, 20)
+
+_TOGETHER_FRAMES = 5
+_LEAST_STROKES = 4
+_SURE_LOG_ODDS = 2.0
+_STEADY_DB = 1.5
+_CLEAR_DB = 12.0
+_DOUBLED_DB = 3.0
+_HELD_SHARE = 0.45
+_HELD_DB = -5.0
+_BASS_LOG_ODDS = 3.0
+_PULSES_HZ = np.arange(1, 14, 0.03)
+_PULSE_STRENGTH = 9.0  # chance gives this once in twenty windows, but never with half of many strokes in step
+_NO_RIDE_LOG_ODDS = 1.7
+_SLOWEST_BEAT_S = 1.3
+_THUMP_DB = 10.0
+_THUMP_LOG_ODDS, _HIDDEN_LOG_ODDS = -1.0, -5.0
+_TAP_DB = 20.0
+
+
+@dataclass(frozen=True)
+class Strokes(Proposals):
+    """Some of a drum's proposals, with what is known of each."""
+
+    log_odds: Floats
+    fresh: Floats
+    """[strokes, ranges]: the power that the first 50 ms add."""
+    around: Floats
+    """[frames, ranges]: the whole window's power."""
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def only(self, kept: Flags | bool) -> "Strokes":
+        rows = np.broadcast_to(kept, len(self))
+        places, heights, odds, fresh = self.places, self.heights, self.log_odds, self.fresh
+        return replace(
+            self, places=places[rows], heights=heights[rows], log_odds=odds[rows], fresh=fresh[rows]
+        )
+
+    def coincide(self, others: Proposals) -> Flags:
+        return np.asarray((np.abs(self.places[:, None] - others.places) < _TOGETHER_FRAMES).any(axis=1))
+
+    def power(self, ranges: slice, span: range) -> Floats:
+        return packed(self.around[self.frames[:, None] + span, ranges].sum(axis=2).mean(axis=1))
+
+    def change_db(self, ranges: slice, span: range) -> float:
+        """The usual level in `span`, against that of the attack."""
+        return float(np.median(_db(self.power(ranges, span)) - _db(self.power(ranges, _ATTACK))))
+
+    def fall_db(self, ranges: slice) -> float:
+        """How far the level usually falls before the next stroke comes, or in 170 ms."""
+        quietest = np.min([self.power(ranges, range(first, first + 4)) for first in range(8, 32, 4)], axis=0)
+        return float(np.median(_db(self.power(ranges, _ATTACK)) - _db(quietest)))
+
+    def fresh_db(self, ranges: slice) -> Floats:
+        return _db(self.fresh[:, ranges].sum(axis=1))
+
+    def usual_log_odds(self) -> float:
+        return float(np.median(self.log_odds))
+
+
+def _db(power: Floats) -> Floats:
+    return packed(10 * np.log10(power + 1e-20))
+
+
+def _against_shell_db(strokes: Strokes, ranges: slice) -> float:
+    return float(np.median(strokes.fresh_db(ranges) - strokes.fresh_db(_SHELL)))
+
+
+def _is_steady(strokes: Strokes, own: slice) -> bool:
+    """Hum beats against the frames and so has peaks, but its level neither rises nor falls."""
+    return max(-strokes.change_db(own, _BEFORE), strokes.fall_db(own)) < _STEADY_DB
+
+
+def _is_drumming(strokes: Strokes, own: slice) -> bool:
+    """Talk hisses and pops too, but it is never plainly a drum, nor out of quiet, nor in time."""
+    if strokes.usual_log_odds() > _SURE_LOG_ODDS or strokes.change_db(own, _BEFORE) < -_CLEAR_DB:
+        return True
+    turns = packed(2 * np.pi * FRAME_S * np.outer(_PULSES_HZ, strokes.places))
+    strengths = np.cos(turns).sum(axis=1) ** 2 + np.sin(turns).sum(axis=1) ** 2  # Rayleigh's test
+    return bool(strengths.max() > len(strokes) * max(_PULSE_STRENGTH, len(strokes) / 4))
+
+
+def _are_held_notes(kicks: Strokes) -> bool:
+    """A kick dies away at once. If nearly all of these rise and then stay, they are a bass."""
+    low = np.array([kicks.power(_BASS, range(first, first + 6)) for first in range(-15, 33, 6)])
+    peaks = low[2:4].max(axis=0)
+    held = (low[0] < 0.8 * _HELD_SHARE * peaks) & (low[4:].min(axis=0) > _HELD_SHARE * peaks)
+    return bool(held.mean() > 0.7)
+
+
+def _are_bass_notes(kicks: Strokes) -> bool:
+    """With no other drum to vouch for them, short notes are a bass if they hardly fade, or if they ring at
+    changing pitches. A kick may ring, but always alike."""
+    ring_db = kicks.change_db(_LOW, _RING)
+    colours_db = _db(np.column_stack([kicks.power(slice(n, n + 1), range(8, 18)) for n in range(4)]))
+    colours_db -= colours_db.mean(axis=1, keepdims=True)
+    changes = np.median(np.abs(colours_db - np.median(colours_db, axis=0)).mean(axis=1)) > _STEADY_DB
+    return kicks.usual_log_odds() < _BASS_LOG_ODDS and ring_db > (_HELD_DB if changes else -_STEADY_DB)
+
+
+def _is_sound_of(snares: Strokes, others: Strokes, theirs: slice, its: slice) -> bool:
+    """Is the snare only ever heard with another drum, and does it add nothing to that drum's usual sound?
+
+    `theirs` are the ranges that belong to the other drum, and `its` those that belong to the snare.
+    """
+    if len(others) < _LEAST_STROKES or snares.coincide(others).mean() < 0.7:
+        return False
+    shares_db = others.fresh_db(its) - others.fresh_db(theirs)
+    added_db = shares_db[others.coincide(snares)] - np.percentile(shares_db, 25)
+    # With no stroke apart to compare with, the two must keep a steadier balance than two limbs can.
+    most_db = _DOUBLED_DB if len(added_db) < 0.75 * len(others) else _STEADY_DB
+    return bool(np.percentile(added_db, 75) < most_db)
+
+
+def _snare_is_another_drum(kicks: Strokes, snares: Strokes, hihats: Strokes) -> bool:
+    """A kick can set the wires buzzing, and a hi-hat can clank. But a snare has no deep bass, and more body
+    than treble: then the other drum is the false one."""
+    if snares.usual_log_odds() > 2 * _SURE_LOG_ODDS:
+        return False
+    deep = _against_shell_db(snares, _SUB) > -15
+    bright = _against_shell_db(snares, _TREBLE) > 0
+    return bool(
+        (deep and _is_sound_of(snares, kicks, _BASS, _CRACK))
+        or (bright and _is_sound_of(snares, hihats, _TREBLE, _SHELL))
+    )
+
+
+def _thin_kicks(proposed: Strokes, snares: Strokes, hihats: Strokes) -> Strokes:
+    """However thin a kick is, it is a short thump far deeper than the other drums make by themselves."""
+    if len(proposed) < _LEAST_STROKES or not len(snares) + len(hihats):
+        return proposed.only(False)
+    deep_db = proposed.fresh_db(_SUB)
+    thumps = proposed.only(deep_db > np.sort(deep_db)[-_LEAST_STROKES] - 6)
+    thump_db = np.median(thumps.fresh_db(_SUB))
+    apart = snares.only(~snares.coincide(thumps))
+    if len(apart) and _against_shell_db(thumps, _BASS) < _against_shell_db(apart, _BASS) + 2 * _DOUBLED_DB:
+        return thumps.only(False)  # the snare's own accents
+    for others in (snares, hihats):
+        apart = others.only(~others.coincide(thumps))
+        if len(others) and (not len(apart) or np.percentile(apart.fresh_db(_SUB), 90) > thump_db - _THUMP_DB):
+            return thumps.only(False)
+    short = thumps.change_db(_SUB, _BEFORE) < -_CLEAR_DB and thumps.change_db(_SUB, _RING) < _HELD_DB
+    # The judge hears little of a kick under a snare, so there its verdict counts for less.
+    least = np.where(thumps.coincide(snares), _HIDDEN_LOG_ODDS, _THUMP_LOG_ODDS)
+    return thumps.only(short and bool(np.median(thumps.log_odds - least) > 0))
+
+
+def present(judged: list[Strokes], proposed_kicks: Strokes) -> list[Strokes]:
+    """Each drum's strokes, from those that the judge let stand."""
+    kicks, snares, hihats = (
+        each.only(len(each) > 0 and not _is_steady(each, own)) for each, own in zip(judged, _OWN, strict=True)
+    )
+    hands = ((snares, _MIDDLE), (hihats, _TREBLE))
+    if not len(kicks) and not any(len(each) and _is_drumming(each, own) for each, own in hands):
+        return [kicks, snares.only(False), hihats.only(False)]
+    if len(snares) and _snare_is_another_drum(kicks, snares, hihats):
+        snares = snares.only(False)
+    if not len(kicks):
+        kicks = _thin_kicks(proposed_kicks, snares, hihats)
+    if len(kicks) and (_are_held_notes(kicks) or (not len(snares) + len(hihats) and _are_bass_notes(kicks))):
+        kicks = kicks.only(False)
+    # A hi-hat that is never heard without the snare is the snare's wires.
+    return [kicks, snares, hihats.only(not hihats.coincide(snares).all())]
+
+
+def hihat_is_doubtful(kicks: Strokes, snares: Strokes, hihats: Strokes) -> bool:
+    """A hi-hat keeps time and is short. Without a clear verdict, a sound that comes only now and then is
+    percussion, and one that rings is a ride."""
+    alone = hihats.only(~hihats.coincide(snares))
+    if not len(alone) or alone.usual_log_odds() > _SURE_LOG_ODDS:
+        return False
+    played_s = np.ptp(np.concatenate([kicks.places, snares.places, hihats.places])) * FRAME_S
+    rings = alone.fall_db(_TREBLE) < _CLEAR_DB and alone.log_odds.max() < _NO_RIDE_LOG_ODDS
+    return bool(rings or len(alone) * _SLOWEST_BEAT_S < played_s)
+
+
+def taps(proposed: Strokes) -> Strokes:
+    """The snare's proposals that sound like a practice pad: out of quiet, all middle, and over at once."""
+    attack_db = _db(proposed.power(_MIDDLE, _ATTACK))
+    quiet_db = _db(np.maximum(proposed.power(_MIDDLE, _BEFORE), proposed.power(_MIDDLE, range(9, 13))))
+    middle = proposed.fresh_db(_MIDDLE) > proposed.fresh_db(_ALL) - _DOUBLED_DB
+    found = proposed.only(middle & (attack_db - quiet_db > _CLEAR_DB))
+    return found.only(len(found) >= _LEAST_STROKES and found.change_db(_MIDDLE, _RING) < -_TAP_DB)
