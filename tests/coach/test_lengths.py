@@ -105,3 +105,9 @@ def test_the_wrong_instrument_is_named():
         score([], kit_drums=DRUMS)
     with pytest.raises(InputError, match="is for drums"):
         score([], load_exercise("rock"))
+
+
+def test_a_last_note_tied_into_a_bar_of_its_own_is_scored_whole():
+    line = load_exercise("long-notes")
+    score = score_take(play(line, repeats=2), line, kit_drums=["bass"])
+    assert (score.bars, score.notes[-1].length_ms, score.lengths.mean_abs_ms) == (8, 4500, 0)

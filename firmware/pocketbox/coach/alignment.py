@@ -30,8 +30,16 @@ class _Lane(NamedTuple):
 
 
 def count_bars(hits: Sequence[Hit], schedule: Schedule, start_s: float) -> int:
-    """The bars up to the last one that was played, and at least one whole pass."""
-    return _bars_played(_lanes(hits, schedule), schedule, start_s)
+    """The bars up to the last one that was played or that a note is tied into, and at least one pass."""
+    bars = _bars_played(_lanes(hits, schedule), schedule, start_s)
+    in_pass = (bars - 1) % schedule.bars + 1
+    held_s = max((n.time_s + (n.length_s or 0) for n in schedule.notes if n.bar < in_pass), default=0.0)
+    struck = {note.bar for note in schedule.notes}
+    for bar in range(in_pass, schedule.bars):
+        if bar in struck or held_s < schedule.bar_lines_s[bar] + schedule.reach_s:
+            break
+        bars += 1
+    return bars
 
 
 def find_start_s(hits: Sequence[Hit], schedule: Schedule, repeats: int | None) -> float:
