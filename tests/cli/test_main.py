@@ -78,3 +78,10 @@ def test_progress_shows_only_for_long_work(capsys):
 def test_columns_line_up_in_any_script(capsys):
     print_table(("player", "bpm"), [("山田", "90"), ("Zoe\u0308", "100")], align="<>")
     assert capsys.readouterr().out.splitlines() == ["player  bpm", "山田     90", "Zoe\u0308     100"]
+
+
+@pytest.mark.parametrize("stream", ["stdout", "stderr"])
+def test_a_stream_that_was_closed_before_the_start_stops_nothing(monkeypatch, tmp_path, stream):
+    monkeypatch.setattr(sys, stream, None)
+    assert main(["export", str(tmp_path / "stick")]) == 0
+    getattr(sys, stream).close()

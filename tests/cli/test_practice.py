@@ -284,6 +284,7 @@ REFUSALS = [
     (("analyze", "take.wav", *ANALYZE, "--player", ""), "player"),
     (("analyze", "notes.wav", *ANALYZE), "notes.wav"),
     (("analyze", "take.wav", "--kit", "garage", "--exercise", "absent.mid"), "absent.mid"),
+    (("analyze", "take.wav", "--kit", "garage", "--exercise", "take.wav"), "is a recording"),
     (("transcribe", "absent.wav", "--kit", "garage"), "absent.wav"),
     (("transcribe", "take.wav", "--kit", "attic"), "the kits are: garage"),
     (("transcribe", "take.wav", "--kit", "garage", "--noise-components", "6"), "0 to 5"),

@@ -60,6 +60,7 @@ def test_backup_and_restore(run, store, tmp_path, monkeypatch):
 
 def test_the_rule_for_old_audio(run):
     assert run("storage", "--json")["keep_audio"] == "all"
+    assert "except that of personal bests" in run("storage", "--keep-audio", "0")
     assert "last 20 takes" in run("storage", "--keep-audio", "20")
     assert "not a number" in run("storage", "--keep-audio", "some", status=2)
     assert run("storage", "--json")["keep_audio"] == 20

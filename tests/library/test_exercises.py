@@ -53,7 +53,7 @@ def test_contents_decide_the_format_and_a_stray_file_hides_no_name(tmp_path, mon
         ("gone.mid", "gone.mid: no such file"),
         ("pipe.mid", "not a file"),
         ("huge.mid", "limit of 2 MB"),
-        ("take.wav", "not a text file"),
+        ("take.raw", "not a text file"),
         ("rich.txt", "plain text"),
     ],
     ids=range(9),
@@ -62,7 +62,7 @@ def test_refusals(tmp_path, monkeypatch, name, cause):
     monkeypatch.chdir(tmp_path)
     os.mkfifo("pipe.mid")
     (tmp_path / "huge.mid").write_bytes(bytes(2_000_001))
-    (tmp_path / "take.wav").write_bytes(b"RIFF\0\0\0\0WAVEfmt " + bytes(range(256)))
+    (tmp_path / "take.raw").write_bytes(b"RIFF\0\0\0\0WAVEfmt " + bytes(range(256)))
     (tmp_path / "rich.txt").write_text("{\\rtf1 kick | x |}")
     with pytest.raises(InputError, match=cause):
         load_exercise(name)

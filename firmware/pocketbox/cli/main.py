@@ -56,6 +56,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     _hold_blas_to_one_thread()
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:  # whoever started us had closed it
+            setattr(sys, stream, Path(os.devnull).open("w", errors="replace"))  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal that is not UTF-8 still gets its result
     try:

@@ -34,7 +34,8 @@ def _storage(args: argparse.Namespace) -> None:
         return
     print(f"{printable(str(store.home))} has room for {hours_and_minutes(room_s)} more audio.")
     if rule:
-        spared = f"the last {counted(rule.keep_latest, 'take')}, personal bests and unscored takes"
+        latest = f"the last {counted(rule.keep_latest, 'take')}, " if rule.keep_latest else ""
+        spared = f"{latest}personal bests and unscored takes"
         print(f"When it is nearly full the oldest audio goes, except that of {spared}.")
     else:
         print("No audio is ever dropped.")

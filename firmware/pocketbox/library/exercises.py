@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pocketbox.coach.exercise import DIFFICULTIES, Exercise
 from pocketbox.errors import InputError
+from pocketbox.library.audio_names import AUDIO_SUFFIXES
 from pocketbox.library.exercise_limits import MAX_MIDI_BYTES, MAX_NAME_LENGTH
 from pocketbox.library.exercise_text import parse_exercise_text
 from pocketbox.library.text_files import one_line, read_bytes, read_text
@@ -54,6 +55,8 @@ def _find(file_or_name: str, folder: Path | None) -> Path:
 def read_exercise(path: Path, instrument: str | None = None) -> Exercise:
     """Read a MIDI or text file. Its contents say which it is. With no `instrument`, the drums come first."""
     name = one_line(path.stem, MAX_NAME_LENGTH) or "Exercise"
+    if path.suffix.lower() in AUDIO_SUFFIXES:
+        raise InputError(f"{path}: is a recording; an exercise is a MIDI or text file")
     data = read_bytes(path, MAX_MIDI_BYTES)
     # RIFF and MacBinary wrap a whole ordinary file, so its header may lie past the start.
     if b"MThd\0\0\0" in data[:4096] or path.suffix.lower() in MIDI_SUFFIXES:

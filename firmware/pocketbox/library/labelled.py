@@ -10,13 +10,13 @@ from xml.etree import ElementTree
 
 from pocketbox.coach.agreement import Event
 from pocketbox.errors import InputError
+from pocketbox.library.audio_names import AUDIO_SUFFIXES
 from pocketbox.library.text_files import one_line, read_text
 
 CLASSES = {"KD": "kick", "SD": "snare", "HH": "hihat"}
 """Both collections are scored on these three. Other classes are passed over."""
 MOST_FILES = 50_000
 
-_AUDIO_SUFFIXES = (".wav", ".flac", ".aif", ".aiff", ".mp3", ".ogg")
 # The end of a label file's name, and the ends of its recordings' names with the group that each counts in.
 _LAYOUTS = {
     "#mix.xml": {"#mix": "drums"},
@@ -82,7 +82,7 @@ def find_labelled(folder: Path) -> tuple[list[Labelled], list[Path]]:
     files = sorted(_files(folder))
     audio_by_stem = defaultdict(list)
     for path in files:
-        if path.suffix.lower() in _AUDIO_SUFFIXES:
+        if path.suffix.lower() in AUDIO_SUFFIXES:
             audio_by_stem[path.stem.lower()].append(path)
 
     def audio_for(labels: Path, stem: str) -> Path | None:

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from pocketbox.coach.exercise import Exercise
 from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
+from pocketbox.library.audio_names import AUDIO_SUFFIXES
 from pocketbox.library.durable import locked, make_folder, remove, write_pieces, write_whole
 from pocketbox.library.exercise_limits import MAX_MIDI_BYTES, MAX_NAME_LENGTH
 from pocketbox.library.exercises import MIDI_SUFFIXES, read_exercise
@@ -28,7 +29,6 @@ from pocketbox.library.text_files import one_line, read_bytes
 from pocketbox.library.volume import OnProgress
 
 LONGEST_S, MOST_SONGS = 20 * 60, 100
-AUDIO_SUFFIXES = (".wav", ".flac", ".aiff", ".aif", ".aifc", ".ogg", ".oga", ".opus", ".mp3")
 """Of several files with one name, the first kind here is taken."""
 _UNREAD_SUFFIXES = (".m4a", ".aac", ".wma")  # offered all the same, so that the user is told why not
 
