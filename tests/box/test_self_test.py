@@ -3,9 +3,12 @@ import errno
 import pytest
 
 from pocketbox.box import checks
+from pocketbox.box.checks import check_audio
 from pocketbox.box.screens.self_test import Findings
 from pocketbox.box.screens.setup import SetupMenu
 from pocketbox.box.simulation import SimulatedRig
+from pocketbox.box.sound import LevelMeter
+from pocketbox.hardware.audio import CardStatus
 from pocketbox.listen import Listener
 from support.screens import shown
 
@@ -64,3 +67,8 @@ def test_a_card_that_cannot_be_written_is_a_fault(home, monkeypatch):
     monkeypatch.setattr("os.fsync", refuse)
     finding = checks.check_storage(home)
     assert finding.verdict == "fault" and "Read-only" in finding.text and not any(home.iterdir())
+
+
+def test_a_missing_portaudio_is_not_blamed_on_the_cable():
+    finding = check_audio(CardStatus("absent", detail="PortAudio library not found"), LevelMeter())
+    assert "libportaudio2" in finding.mend

@@ -71,9 +71,10 @@ def test_the_mdb_layout_uses_the_generic_kit_and_keeps_the_band_apart(tmp_path, 
         ("A_CLASS.TXT", ROWS.replace("\n", "\r\n").lower(), "utf-8-sig"),
         ("a_class.txt", "# mine\n\n" + ROWS.replace(" \t ", ","), "utf-16"),
         ("a_class.txt", ROWS.replace(".", ",").replace(" \t ", ";"), "utf-8"),
+        ("a_class.txt", "".join('"{}","{}",90\n'.format(*row.split()) for row in ROWS.splitlines()), "utf-8"),
         ("a#MIX.xml", xml(PLAYED), "utf-16"),
     ],
-    ids=["windows", "csv", "decimal comma", "utf-16 xml"],
+    ids=["windows", "csv", "decimal comma", "quoted, with velocities", "utf-16 xml"],
 )
 def test_labels_saved_another_way_read_the_same(tmp_path, name, text, encoding):
     write(tmp_path / name, text, encoding)

@@ -23,6 +23,14 @@ def test_one_stroke_or_many_at_any_spacing(times_s):
     assert study_capture("snare", audio).onsets_s == pytest.approx(times_s, abs=0.001)
 
 
+@pytest.mark.parametrize("drum", ["kick", "snare", "hihat"])
+def test_a_sample_trimmed_while_it_rings_is_one_stroke(drum):
+    capture = study_capture(drum, render([Hit(drum, 0, -20)], 0.08))
+    assert capture.onsets_s == pytest.approx([0], abs=0.001)
+    (warning,) = capture.warnings
+    assert "very short" in warning
+
+
 @pytest.mark.parametrize("noise", [talk, rumble])
 def test_a_faint_hi_hat_is_found_in_a_louder_room(noise):
     audio = render([Hit("hihat", time_s, -50) for time_s in TIMES_S], 3.6) + noise(3.6, -40)
@@ -39,9 +47,10 @@ def test_a_faint_hi_hat_is_found_in_a_louder_room(noise):
         (np.zeros(0, np.float32), "kick recording is silent"),
         (np.full(RATE_HZ, 0.3, np.float32), "kick recording is silent"),
         (hiss(3, -40), "kick recording has no strokes"),
+        (hiss(0.1, -40), "kick recording has no strokes"),
         (np.zeros((MAX_CAPTURE_S + 1) * RATE_HZ, np.float32), "longer than"),
     ],
-    ids=["zeros", "empty", "offset", "hiss", "long"],
+    ids=["zeros", "empty", "offset", "hiss", "short hiss", "long"],
 )
 def test_a_recording_with_no_strokes_is_refused_by_name(audio, cause):
     with pytest.raises(InputError, match=cause):

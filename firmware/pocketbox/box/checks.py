@@ -48,6 +48,8 @@ def check_buttons(pressed: Collection[str]) -> Finding:
 def check_audio(status: CardStatus, meter: LevelMeter) -> Finding:
     if status.state != "running" or meter.failure:
         mend = "Plug in the USB audio interface. If it is in, try another cable, or a powered hub."
+        if "PortAudio library" in status.detail:
+            mend = "Install PortAudio: sudo apt-get install libportaudio2"
         return Finding(
             "Audio", "fault", f"No audio: {status.detail or 'the interface does not answer'}.", mend
         )

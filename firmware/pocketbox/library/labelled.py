@@ -70,9 +70,9 @@ def _xml_events(path: Path) -> Iterator[Event]:
 
 def _text_events(path: Path) -> Iterator[Event]:
     for number, line in enumerate(read_text(path).split("\n"), 1):
-        if not (line := line.partition("#")[0].strip()):
+        if not (line := line.partition("#")[0].replace('"', "").strip()):
             continue
-        if not (fields := re.fullmatch(r"(\S+?)[\s,;]+([A-Za-z]\w*)", line)):
+        if not (fields := re.fullmatch(r"(\S+?)[\s,;]+([A-Za-z]\w*)([\s,;].*)?", line)):
             raise InputError(f"{path}: line {number}: expected a time and a class, such as '1.25 KD'")
         yield _event(fields[1], fields[2], f"{path}: line {number}")
 

@@ -25,6 +25,8 @@ LEVEL_SAMPLES = RATE_HZ // 20
 
 _LEAD_SAMPLES = HISTORY_SAMPLES + 32 * HOP_SAMPLES
 _SILENT_PEAK = 10 ** (-80 / 20)
+_ONE_SHOT_SAMPLES = RATE_HZ * 3 // 10
+_BRIEF_SAMPLES = RATE_HZ // 8
 _NOISY_DB = 20
 _MOST_STROKES = 16
 
@@ -56,6 +58,15 @@ def _prepare(audio: Floats) -> tuple[Floats, Floats]:
     stream = SpectrumStream()
     pieces = [stream.feed(samples[at : at + 4 * RATE_HZ]) for at in range(0, len(samples), 4 * RATE_HZ)]
     return np.pad(samples, (0, (TEMPLATE_FRAMES + 8) * HOP_SAMPLES), mode="edge"), np.concatenate(pieces)
+
+
+def _with_an_end(audio: Floats) -> Floats:
+    """A sample that was trimmed while it still rang has no quiet in it, and would all pass for the room."""
+    first, _, last = np.array_split(audio, 3)
+    if len(audio) > _ONE_SHOT_SAMPLES or first.var() < 2 * last.var():
+        return audio
+    fade = np.minimum(1, np.linspace(4, 0, len(audio)))
+    return packed(np.pad((audio - last.mean()) * fade, (0, _ONE_SHOT_SAMPLES)))
 
 
 def _is_silent(audio: Floats) -> bool:
@@ -103,6 +114,7 @@ def study_capture(drum: str, audio: Floats) -> Capture:
         raise InputError(f"the {label} recording is longer than {MAX_CAPTURE_S} s; a few strokes are enough")
     if _is_silent(audio):
         raise InputError(f"the {label} recording is silent; check the microphone and its gain")
+    is_brief, audio = len(audio) < _BRIEF_SAMPLES, _with_an_end(audio)
     samples, power = _prepare(audio)
     is_cymbal = drum in CYMBALS
     sounds = find_sounds(power, is_cymbal)
@@ -128,6 +140,8 @@ def study_capture(drum: str, audio: Floats) -> Capture:
         warnings.append(f"the {label} recording is clipped: turn the gain down")
     if templates[0, -1, ATTACK].mean(axis=0).sum() < 10 ** (_NOISY_DB / 10) * room.sum():
         warnings.append(f"the room is noisy beside the {label}: move the microphone closer")
+    if is_brief:
+        warnings.append(f"the {label} recording is very short, so its ring may be heard as more strokes")
     if len(strays):
         warnings.append(f"a stray sound at {_seconds(strays)[0]:.1f} s is not the {label}: it was left out")
     level_db = _level_db(samples, int(onsets[used][levels.argmax()]))
