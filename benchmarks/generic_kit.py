@@ -2,7 +2,7 @@
 
     python benchmarks/generic_kit.py ../shared [PART ...] [--songs FOLDER]
 
-FOLDER is what stage_songs.py made. The `absent` part needs the packages that generic_fit.py names.
+FOLDER is what stage_songs.py made. `absent` and `no-drums` need the packages that generic_fit.py names.
 """
 
 import argparse
@@ -31,7 +31,7 @@ from pocketbox.listen.generic.traits import describe
 from pocketbox.listen.generic.window import propose
 from pocketbox.listen.spectrum import FRAME_S
 
-PARTS = ("accuracy", "gaps", "methods", "absent", "cost")
+PARTS = ("accuracy", "gaps", "methods", "absent", "no-drums", "cost")
 
 
 def hear(audio: np.ndarray) -> list[Hit]:
@@ -128,6 +128,30 @@ def absent(shared: Path, share: Path) -> None:
         print(f"{other} in place of {replaced[drum, other]} {drum} strokes: {false[drum, other]} heard")
 
 
+def no_drums(shared: Path, share: Path) -> None:
+    """Every hit in these is false."""
+    import cases
+
+    rng, seconds = np.random.default_rng(0), np.arange(20 * RATE_HZ) / RATE_HZ
+    sounds = {
+        "hiss": [rng.normal(0, 0.01, len(seconds))],
+        "hum": [sum(np.sin(2 * np.pi * hz * n * seconds) / n for n in range(1, 12)) / 30 for hz in (50, 60)],
+        "buzz": [(hz * seconds % 1 - 0.5) / 10 for hz in (50, 60)],
+        "rumble": [cases.noise("rumble", len(seconds), shared, rng) / 30],
+        "talk": [played_at(shared / "corpus/chatter.flac", speed) for speed in (0.8, 0.9, 1, 1.1, 1.25)],
+        "bass": [],
+    }
+    for program in range(32, 38):
+        notes = sample_font(share / "sounds/sf2/TimGM6mb.sf2", 0, program, [28, 33, 36, 40, 45])
+        for held_s in (0.12, 0.4):
+            sounds["bass"].append(np.zeros(12 * RATE_HZ, np.float32))
+            for time_s in np.arange(0.5, 11, 0.5):
+                add(sounds["bass"][-1], 0.3 * notes[rng.choice(list(notes))][2], time_s, held_s)
+    for name, takes in sounds.items():
+        counts = [len(hear((take + rng.normal(0, 1e-4, len(take))).astype(np.float32))) for take in takes]
+        print(f"{name}: hits in each take", *counts)
+
+
 def cost(takes: list) -> None:
     songs = [played_at(take.audio, 1) for take in takes if take.suite == "band"]
     finishes_s, began_s = [], time.process_time()
@@ -163,8 +187,8 @@ def main() -> None:
         for suite, ending in (("mixed", ".wav"), ("mixed-band", ".band.wav")):
             takes.append(Case(suite, song["name"], str(args.songs / (song["name"] + ending)), song["hits"]))
     for part in args.parts:
-        if part == "absent":
-            absent(args.shared, args.share)
+        if part in ("absent", "no-drums"):
+            (absent if part == "absent" else no_drums)(args.shared, args.share)
         else:
             {"accuracy": accuracy, "gaps": gaps, "methods": methods, "cost": cost}[part](takes)
 

@@ -25,6 +25,19 @@ def times_s(hits, drum):
     return [hit.time_s for hit in hits if hit.drum == drum]
 
 
+def repeated(sound, times_s, length_s):
+    samples = np.random.default_rng(0).normal(0, 1e-4, round(length_s * RATE_HZ))
+    for time_s in times_s:
+        samples[round(time_s * RATE_HZ) :][: len(sound)] += sound
+    return samples
+
+
+def tap(pitch_hz):
+    """A stick on rubber, or a click."""
+    seconds = np.arange(4800) / RATE_HZ
+    return 0.2 * np.sin(2 * np.pi * pitch_hz * seconds) * np.exp(-seconds / 0.008)
+
+
 @cache
 def rock():
     """Long enough for three windows and their seams."""
@@ -41,7 +54,7 @@ def test_every_stroke_is_heard_once_at_its_time_and_level(drum):
         [(a.time_s - b.time_s, a.level_db - b.level_db) for a, b in zip(played, heard, strict=True)]
     )
     assert np.median(errors[:, 0]) < 0.0005
-    assert errors[:, 0].max() < (0.015 if drum == "hihat" else 0.005)  # the snare hides a hi-hat's attack
+    assert errors[:, 0].max() < 0.005
     assert np.median(errors[:, 1]) < 2
 
 
@@ -62,6 +75,74 @@ def test_an_absent_drum_is_not_heard(drums):
     played = groove({drum: ROCK[drum] for drum in drums}, 110, 8)
     heard = hear(sound_of(played))
     assert [len(times_s(heard, drum)) for drum in CORE] == [len(times_s(played, drum)) for drum in CORE]
+
+
+@pytest.mark.parametrize("early", ["kick", "snare"])
+@pytest.mark.parametrize("hihats", ["x.", "x..."])
+def test_a_hihat_just_behind_a_drum_keeps_its_own_time(early, hihats):
+    played = groove({"kick": "x.......", "snare": "....x...", "hihat": hihats}, 100, 8, scatter_s=0.002)
+    played = [Hit(hit.drum, hit.time_s - 0.012 * (hit.drum == early), hit.level_db) for hit in played]
+    errors_s = np.subtract(times_s(hear(sound_of(played)), "hihat"), times_s(played, "hihat"))
+    assert np.abs(errors_s).mean() < 0.0007
+
+
+@pytest.mark.parametrize(("lane", "count"), [("....x...", 10), ("........x.......", 5)])
+def test_a_kick_and_a_snare_that_are_always_struck_together_are_both_heard(lane, count):
+    heard = hear(sound_of(groove({"kick": lane, "snare": lane, "hihat": "x."}, 120, 10)))
+    assert [len(times_s(heard, drum)) for drum in CORE[:2]] == [count, count]
+
+
+@pytest.mark.parametrize("pitch_hz", [300, 900])
+def test_a_lone_pad_is_the_snare(pitch_hz):
+    played_s = np.arange(0.5, 6, 0.25)
+    heard = hear(repeated(tap(pitch_hz), played_s, 6.5))
+    assert {hit.drum for hit in heard} == {"snare"}
+    assert times_s(heard, "snare") == pytest.approx(played_s, abs=0.001)
+
+
+def test_the_click_is_no_pad():
+    click = repeated(tap(900), np.arange(0.5, 6, 0.5), 6.5)
+    assert hear(click, unwanted=np.where(np.abs(click) > 1e-3, click, 0).astype(np.float32)) == []
+
+
+def test_taps_are_no_snare_in_a_take_with_a_kit():
+    taps = repeated(tap(900), np.arange(0.5, 15, 0.5), 20)
+    heard = hear(taps, sound_of(groove(ROCK, 120, 4)))
+    assert heard[0].time_s > 20
+
+
+@pytest.mark.parametrize("harmonics", [11, 200])
+def test_hum_holds_no_hits(harmonics):
+    cycle = sum(np.sin(2 * np.pi * n * np.arange(960) / 960) / n for n in range(1, harmonics + 1)) / 30
+    assert hear(repeated(cycle, np.arange(400) / 50, 8)) == []
+
+
+def test_talk_holds_no_hits(shared):
+    assert hear(open_audio(shared / "corpus/chatter.flac").read()) == []
+
+
+def recorded(shared, kit, lanes, bpm):
+    """The groove on a recorded kit's firmest strokes."""
+    played, samples = groove(lanes, bpm, 9), 0
+    for drum in lanes:
+        stroke = open_audio(sorted((shared / "corpus/kits" / kit / drum).glob("*.flac"))[-2]).read()
+        samples += repeated(stroke, times_s(played, drum), 15)
+    return played, 0.4 * samples[: 10 * RATE_HZ] / np.abs(samples).max()
+
+
+def test_a_kick_that_rattles_is_no_snare(shared):
+    played, samples = recorded(shared, "muldjord-overhead", {"kick": ROCK["kick"]}, 100)
+    assert [hit.drum for hit in hear(samples)] == [hit.drum for hit in played]
+
+
+def test_a_thin_kick_is_heard_under_the_snare(shared):
+    played, samples = recorded(shared, "muldjord-overhead", {"kick": "x...", "snare": "x"}, 120)
+    assert len(times_s(hear(samples), "kick")) == len(times_s(played, "kick"))
+
+
+def test_an_occasional_sound_in_the_band_is_no_hihat(shared):
+    heard = hear(open_audio(shared / "corpus/stage/Beatles.band.flac").read())
+    assert {hit.drum for hit in heard} == {"kick", "snare"}
 
 
 def test_a_ride_is_no_hihat():

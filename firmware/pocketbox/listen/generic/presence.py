@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pocketbox.listen.generic.factors import Proposals
 from pocketbox.listen.native import Floats, packed
-from pocketbox.listen.spectrum import FRAME_S
+from pocketbox.listen.spectrum import FRAME_S, span_means
 
 Flags = NDArray[np.bool_]
 
@@ -17,12 +17,14 @@ _SHELL, _CRACK, _MIDDLE = slice(2, 4), slice(3, 6), slice(2, 6)
 _TREBLE, _ALL = slice(6, 9), slice(0, 9)
 _OWN = (_LOW, _MIDDLE, _TREBLE)
 # Frames from the stroke.
-_BEFORE, _ATTACK, _RING = range(-9, -3), range(-1, 6), range(12, 20)
+_BEFORE, _ATTACK, _BODY, _RING = range(-9, -3), range(-1, 6), range(4, 9), range(12, 20)
 
 _TOGETHER_FRAMES = 5
+_LOCKED_FRAMES = 0.3  # two limbs scatter by more
 _LEAST_STROKES = 4
 _SURE_LOG_ODDS = 2.0
 _STEADY_DB = 1.5
+_RIPPLE_DB = 2.0
 _CLEAR_DB = 12.0
 _DOUBLED_DB = 3.0
 _HELD_SHARE = 0.45
@@ -32,8 +34,9 @@ _PULSES_HZ = np.arange(1, 14, 0.03)
 _PULSE_STRENGTH = 9.0  # chance gives this once in twenty windows, but never with half of many strokes in step
 _NO_RIDE_LOG_ODDS = 1.7
 _SLOWEST_BEAT_S = 1.3
+_DEEP_DB = -15.0
 _THUMP_DB = 10.0
-_THUMP_LOG_ODDS, _HIDDEN_LOG_ODDS = -1.0, -5.0
+_THUMP_LOG_ODDS, _HIDDEN_LOG_ODDS = -1.0, -10.0
 _TAP_DB = 20.0
 
 
@@ -89,7 +92,10 @@ def _against_shell_db(strokes: Strokes, ranges: slice) -> float:
 
 def _is_steady(strokes: Strokes, own: slice) -> bool:
     """Hum beats against the frames and so has peaks, but its level neither rises nor falls."""
-    return max(-strokes.change_db(own, _BEFORE), strokes.fall_db(own)) < _STEADY_DB
+    if strokes.change_db(own, _BEFORE) < -_DOUBLED_DB:
+        return False
+    low_db, high_db = np.percentile(_db(span_means(strokes.around, 16)[:, own].sum(axis=1)), (25, 75))
+    return bool(high_db - low_db < _STEADY_DB and strokes.fall_db(own) < _RIPPLE_DB)
 
 
 def _is_drumming(strokes: Strokes, own: slice) -> bool:
@@ -112,6 +118,8 @@ def _are_held_notes(kicks: Strokes) -> bool:
 def _are_bass_notes(kicks: Strokes) -> bool:
     """With no other drum to vouch for them, short notes are a bass if they hardly fade, or if they ring at
     changing pitches. A kick may ring, but always alike."""
+    if len(kicks) > 1 and np.median(np.diff(kicks.places)) < _RING.stop + _ATTACK.stop:
+        return False  # what seems to ring is the next stroke
     ring_db = kicks.change_db(_LOW, _RING)
     colours_db = _db(np.column_stack([kicks.power(slice(n, n + 1), range(8, 18)) for n in range(4)]))
     colours_db -= colours_db.mean(axis=1, keepdims=True)
@@ -128,22 +136,13 @@ def _is_sound_of(snares: Strokes, others: Strokes, theirs: slice, its: slice) ->
         return False
     shares_db = others.fresh_db(its) - others.fresh_db(theirs)
     added_db = shares_db[others.coincide(snares)] - np.percentile(shares_db, 25)
-    # With no stroke apart to compare with, the two must keep a steadier balance than two limbs can.
-    most_db = _DOUBLED_DB if len(added_db) < 0.75 * len(others) else _STEADY_DB
-    return bool(np.percentile(added_db, 75) < most_db)
-
-
-def _snare_is_another_drum(kicks: Strokes, snares: Strokes, hihats: Strokes) -> bool:
-    """A kick can set the wires buzzing, and a hi-hat can clank. But a snare has no deep bass, and more body
-    than treble: then the other drum is the false one."""
-    if snares.usual_log_odds() > 2 * _SURE_LOG_ODDS:
-        return False
-    deep = _against_shell_db(snares, _SUB) > -15
-    bright = _against_shell_db(snares, _TREBLE) > 0
-    return bool(
-        (deep and _is_sound_of(snares, kicks, _BASS, _CRACK))
-        or (bright and _is_sound_of(snares, hihats, _TREBLE, _SHELL))
-    )
+    gaps = snares.places[:, None] - others.places
+    gaps = gaps[np.abs(gaps) < _TOGETHER_FRAMES]
+    locked = np.median(np.abs(gaps - np.median(gaps))) < _LOCKED_FRAMES
+    if len(added_db) < 0.75 * len(others):
+        return bool(locked and np.percentile(added_db, 75) < _DOUBLED_DB)
+    # With no stroke apart to compare with, the two must keep a steadier balance than two limbs can for long.
+    return bool(locked and len(added_db) >= 2 * _LEAST_STROKES and np.percentile(added_db, 75) < _STEADY_DB)
 
 
 def _thin_kicks(proposed: Strokes, snares: Strokes, hihats: Strokes) -> Strokes:
@@ -174,8 +173,14 @@ def present(judged: list[Strokes], proposed_kicks: Strokes) -> list[Strokes]:
     hands = ((snares, _MIDDLE), (hihats, _TREBLE))
     if not len(kicks) and not any(len(each) and _is_drumming(each, own) for each, own in hands):
         return [kicks, snares.only(False), hihats.only(False)]
-    if len(snares) and _snare_is_another_drum(kicks, snares, hihats):
-        snares = snares.only(False)
+    likely_kicks = kicks if len(kicks) else proposed_kicks.only(proposed_kicks.log_odds > _THUMP_LOG_ODDS)
+    # A kick can set the wires buzzing, and a hi-hat can clank. But a snare has no deep bass, and more body
+    # than treble, so without those it is the other drum that is false.
+    if len(snares) and snares.usual_log_odds() < 2 * _SURE_LOG_ODDS:
+        if _against_shell_db(snares, _SUB) > _DEEP_DB and _is_sound_of(snares, likely_kicks, _BASS, _CRACK):
+            kicks, snares = likely_kicks, snares.only(False)
+        elif _against_shell_db(snares, _TREBLE) > 0 and _is_sound_of(snares, hihats, _TREBLE, _SHELL):
+            snares = snares.only(False)
     if not len(kicks):
         kicks = _thin_kicks(proposed_kicks, snares, hihats)
     if len(kicks) and (_are_held_notes(kicks) or (not len(snares) + len(hihats) and _are_bass_notes(kicks))):
@@ -186,13 +191,14 @@ def present(judged: list[Strokes], proposed_kicks: Strokes) -> list[Strokes]:
 
 def hihat_is_doubtful(kicks: Strokes, snares: Strokes, hihats: Strokes) -> bool:
     """A hi-hat keeps time and is short. Without a clear verdict, a sound that comes only now and then is
-    percussion, and one that rings is a ride."""
+    percussion, and one that pings and then rings is a ride."""
     alone = hihats.only(~hihats.coincide(snares))
     if not len(alone) or alone.usual_log_odds() > _SURE_LOG_ODDS:
         return False
     played_s = np.ptp(np.concatenate([kicks.places, snares.places, hihats.places])) * FRAME_S
     rings = alone.fall_db(_TREBLE) < _CLEAR_DB and alone.log_odds.max() < _NO_RIDE_LOG_ODDS
-    return bool(rings or len(alone) * _SLOWEST_BEAT_S < played_s)
+    pings = alone.change_db(_TREBLE, _BODY) < -_STEADY_DB  # an open hi-hat swells as its plates clash
+    return bool((rings and pings) or len(alone) * _SLOWEST_BEAT_S < played_s)
 
 
 def taps(proposed: Strokes) -> Strokes:

@@ -18,8 +18,8 @@ from pocketbox.listen.spectrum import HOP_SAMPLES
 
 _SILENT_POWER = 1e-14
 _MEAN_SQUARE_PER_POWER = 4 / 3  # of a Hann window's bins
-_TAP_FRAMES = range(-2, 6)
-_WANTED_SHARE = 0.1
+_STROKE_FRAMES = range(-2, 6)
+_WANTED_SHARE = 0.005  # a few times what is left of an unwanted sound
 
 
 class Heard(NamedTuple):
@@ -57,8 +57,8 @@ def _weighed(samples: Floats, power: Floats, factors: Factors, drum: int) -> Str
 
 def _wanted(samples: Floats, strokes: Strokes) -> Strokes:
     """Leaves out the click, which has been taken from the power but is still in the samples."""
-    spans = samples.reshape(-1, HOP_SAMPLES)[strokes.frames[:, None] + _TAP_FRAMES]
-    return strokes.only(strokes.power(slice(None), _TAP_FRAMES) > _WANTED_SHARE * spans.var(axis=(1, 2)))
+    spans = samples.reshape(-1, HOP_SAMPLES)[strokes.frames[:, None] + _STROKE_FRAMES]
+    return strokes.only(strokes.power(slice(None), _STROKE_FRAMES) > _WANTED_SHARE * spans.var(axis=(1, 2)))
 
 
 def _hits(samples: Floats, factors: Factors, played: list[Strokes]) -> list[list[Hit]]:
@@ -83,7 +83,8 @@ def hear_window(samples: Floats, power: Floats) -> Heard:
         return Heard([], [], [])
     factors = propose(power)
     proposed = [_weighed(samples, power, factors, drum) for drum in range(len(DRUMS))]
-    played = present([each.only(were_played(each.log_odds)) for each in proposed], proposed[KICK])
+    judged = [_wanted(samples, each.only(were_played(each.log_odds))) for each in proposed]
+    played = present(judged, proposed[KICK])
     doubtful = hihat_is_doubtful(*played)
     if not len(played[KICK]) + len(played[SNARE]):
         tapped = taps(_wanted(samples, proposed[SNARE]))
