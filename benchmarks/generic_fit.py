@@ -15,7 +15,7 @@ from pocketbox.listen import generic
 from pocketbox.listen.generic.judge import WEIGHT_UNIT
 from pocketbox.listen.generic.listener import LEAD_FRAMES
 from pocketbox.listen.generic.seeds import DRUMS
-from pocketbox.listen.generic.traits import AFTER_FRAMES, describe
+from pocketbox.listen.generic.traits import AFTER_FRAMES, describe, level_ranges
 from pocketbox.listen.generic.window import propose
 from pocketbox.listen.spectrum import FRAME_S, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in
 
@@ -48,7 +48,7 @@ def examples(audio: np.ndarray, hits: list[tuple[str, float]]) -> dict[int, tupl
             for time_s in (time_s for name, time_s in hits if name == DRUMS[drum]):
                 near = (np.abs(times_s - time_s) < MATCH_S) * proposals.heights
                 played[near.argmax()] |= near.any()
-            found[drum] = describe(samples, power, factors, drum).traits, played
+            found[drum] = describe(samples, level_ranges(power), factors, drum).traits, played
     return found
 
 

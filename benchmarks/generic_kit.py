@@ -27,7 +27,7 @@ from pocketbox.listen.generic import GenericListener
 from pocketbox.listen.generic.listener import LEAD_FRAMES
 from pocketbox.listen.generic.matching import otsu_threshold
 from pocketbox.listen.generic.seeds import DRUMS
-from pocketbox.listen.generic.traits import describe
+from pocketbox.listen.generic.traits import describe, level_ranges
 from pocketbox.listen.generic.window import propose
 from pocketbox.listen.spectrum import FRAME_S
 
@@ -46,7 +46,7 @@ def hear_by_threshold(audio: np.ndarray, freedom: float, match_share: float) -> 
     factors, hits = propose(power, freedom), []
     for drum, proposals in enumerate(factors.proposals):
         if len(proposals.places):
-            told = describe(samples, power, factors, drum)
+            told = describe(samples, level_ranges(power), factors, drum)
             levels_db = (1 - match_share) * told.height_db + match_share * told.match.held_db
             # With nothing false among the proposals, Otsu's method would split the true ones.
             places = proposals.places[levels_db > min(otsu_threshold(levels_db), -9)]

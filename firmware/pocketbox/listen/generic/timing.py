@@ -41,6 +41,7 @@ _ALIKE = 0.5
 _SHIFT_SAMPLES = 320
 _COMPARED_BINS = 200  # up to 3 kHz
 _COARSE = 4  # samples for each point of a correlation
+_POINTS = PIECE_SAMPLES // _COARSE
 _WHITENING = 0.4
 _OVERLAID_CLEAR = (0.5, 0.15)  # a kick grows so slowly that a raised threshold makes it late
 
@@ -102,7 +103,8 @@ def _overlay(sound: Floats, masked: Flags) -> tuple[NDArray[np.intp], Flags]:
     likeness = np.abs(spectra @ spectra.conj().T) ** 2 - np.eye(len(spectra))
     typical = spectra[np.argmax(likeness @ weights * weights)]
     for _ in range(3):
-        match = np.fft.irfft(spectra * typical.conj(), PIECE_SAMPLES // _COARSE, norm="forward") / 2
+        # With any other `norm`, NumPy leaves float32 and takes eight times as long.
+        match = np.fft.irfft(spectra * typical.conj(), _POINTS, norm="ortho") * (_POINTS**0.5 / 2)
         match = match[:, _LAGS // _COARSE] * packed(1 - 0.2 * (_LAGS / _SHIFT_SAMPLES) ** 2)
         shifts, best = _LAGS[match.argmax(axis=1)], match.max(axis=1)
         turns = _TURNS[match.argmax(axis=1)]
@@ -125,7 +127,9 @@ def onset_samples(samples: Floats, strokes: Proposals, drum: int, masked: Flags)
         shifts, alike = _overlay(sound, masked)
         shown = alike & ~masked if np.sum(alike & ~masked) >= _LEAST_ALIKE else alike
         if shown.sum() >= _LEAST_ALIKE:
-            laid = [np.roll(sound[n], -shifts[n]) / strokes.heights[n] for n in np.flatnonzero(shown)[:25]]
+            rows = np.flatnonzero(shown)[:25]
+            rounds = sliding_window_view(np.tile(sound[rows], 2), PIECE_SAMPLES, axis=1)
+            laid = rounds[np.arange(len(rows)), shifts[rows] % PIECE_SAMPLES] / strokes.heights[rows, None]
             middle = np.sort(np.transpose(laid))[:, (len(laid) - 1) // 2 : len(laid) // 2 + 1].mean(axis=1)
             (onset,), (clearness,) = _crossings(middle[None], np.ones(1, np.float32), drum)
             if clearness > _OVERLAID_CLEAR[drum]:

@@ -90,9 +90,10 @@ def _loud_heights(factors: Factors) -> Floats:
     return packed(np.array([h[min(rank, len(h) // 3)] if len(h) else 1e-9 for h in ranked]))
 
 
-def describe(samples: Floats, power: Floats, factors: Factors, drum: int) -> Description:
-    """The drum has at least one proposal, and none within BEFORE_FRAMES or AFTER_FRAMES of the ends."""
-    frames, ranges = factors.proposals[drum].frames, level_ranges(power)
+def describe(samples: Floats, ranges: Floats, factors: Factors, drum: int) -> Description:
+    """`ranges` is from `level_ranges`. The drum has at least one proposal, and none within BEFORE_FRAMES or
+    AFTER_FRAMES of the ends."""
+    frames = factors.proposals[drum].frames
     loud = factors.loud @ RANGES
     hush = 1e-4 * loud + 1e-6 * loud.max()
     before = ranges[frames[:, None] + np.arange(*_BEFORE)].mean(axis=1) + hush

@@ -47,11 +47,11 @@ def _levels_db(factors: Factors, strokes: Strokes, drum: int) -> Floats:
     return packed(10 * np.log10(_MEAN_SQUARE_PER_POWER * own + 1e-20))
 
 
-def _weighed(samples: Floats, power: Floats, factors: Factors, drum: int) -> Strokes:
-    proposals, around = factors.proposals[drum], level_ranges(power)
+def _weighed(samples: Floats, around: Floats, factors: Factors, drum: int) -> Strokes:
+    proposals = factors.proposals[drum]
     if not len(proposals.places):
         return Strokes(proposals.places, proposals.heights, proposals.heights, around[:0], around)
-    told = describe(samples, power, factors, drum)
+    told = describe(samples, around, factors, drum)
     return Strokes(proposals.places, proposals.heights, log_odds(told.traits, drum), told.fresh, around)
 
 
@@ -81,8 +81,8 @@ def hear_window(samples: Floats, power: Floats) -> Heard:
     """Frame n of `power` ends with hop n of `samples`. Times count from the first sample."""
     if power.max() < _SILENT_POWER:
         return Heard([], [], [])
-    factors = propose(power)
-    proposed = [_weighed(samples, power, factors, drum) for drum in range(len(DRUMS))]
+    factors, around = propose(power), level_ranges(power)
+    proposed = [_weighed(samples, around, factors, drum) for drum in range(len(DRUMS))]
     judged = [_wanted(samples, each.only(were_played(each.log_odds))) for each in proposed]
     played = present(judged, proposed[KICK])
     doubtful = hihat_is_doubtful(*played)
