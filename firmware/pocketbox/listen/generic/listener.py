@@ -99,7 +99,8 @@ class GenericListener:
     def _hear(self, until_s: float) -> None:
         """Two windows time a stroke a little differently, so each looks back over the seam."""
         first_s = self._first_frame * FRAME_S
-        heard = hear_window(self._samples[: self._frames * HOP_SAMPLES], self._power[: self._frames])
+        samples, power = self._samples[: self._frames * HOP_SAMPLES], self._power[: self._frames]
+        heard = hear_window(samples, power, self._heard_s - first_s)
         for kept, hits in zip(self._take, heard, strict=True):
             for hit in hits:
                 time_s = first_s + hit.time_s

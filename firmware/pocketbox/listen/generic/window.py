@@ -14,11 +14,13 @@ from pocketbox.listen.generic.seeds import DRUMS, HIHAT, KICK, SNARE
 from pocketbox.listen.generic.timing import onset_samples
 from pocketbox.listen.generic.traits import AFTER_FRAMES, BEFORE_FRAMES, RANGES, describe, level_ranges
 from pocketbox.listen.native import Floats, packed
-from pocketbox.listen.spectrum import HOP_SAMPLES
+from pocketbox.listen.spectrum import FRAME_S, HOP_SAMPLES
 
 _SILENT_POWER = 1e-14
 _MEAN_SQUARE_PER_POWER = 4 / 3  # of a Hann window's bins
 _STROKE_FRAMES = range(-2, 6)
+_LEAST_TIMED = 16
+_TIMED_BEFORE_S = 0.2
 _WANTED_SHARE = 0.005  # a few times what is left of an unwanted sound
 
 
@@ -61,6 +63,12 @@ def _wanted(samples: Floats, strokes: Strokes) -> Strokes:
     return strokes.only(strokes.power(slice(None), _STROKE_FRAMES) > _WANTED_SHARE * spans.var(axis=(1, 2)))
 
 
+def _recent(strokes: Strokes, from_s: float) -> Strokes:
+    """Timing is slow, so earlier strokes are timed only as far as they help to time the later ones."""
+    enough = np.arange(len(strokes))[::-1] < _LEAST_TIMED
+    return strokes.only(enough | (strokes.places * FRAME_S > from_s - _TIMED_BEFORE_S))
+
+
 def _hits(samples: Floats, factors: Factors, played: list[Strokes]) -> list[list[Hit]]:
     """For each drum, in order of time."""
     onsets = [
@@ -77,8 +85,11 @@ def _hits(samples: Floats, factors: Factors, played: list[Strokes]) -> list[list
     return hits
 
 
-def hear_window(samples: Floats, power: Floats) -> Heard:
-    """Frame n of `power` ends with hop n of `samples`. Times count from the first sample."""
+def hear_window(samples: Floats, power: Floats, from_s: float) -> Heard:
+    """Frame n of `power` ends with hop n of `samples`. Times count from the first sample.
+
+    Hits before `from_s` may be left out.
+    """
     if power.max() < _SILENT_POWER:
         return Heard([], [], [])
     factors, around = propose(power), level_ranges(power)
@@ -90,5 +101,5 @@ def hear_window(samples: Floats, power: Floats) -> Heard:
         tapped = taps(_wanted(samples, proposed[SNARE]))
         if len(tapped) and (doubtful or played[HIHAT].coincide(tapped).all()):
             return Heard([], [], _hits(samples, factors, [played[KICK], tapped, tapped.only(False)])[SNARE])
-    kicks, snares, hihats = _hits(samples, factors, played)
+    kicks, snares, hihats = _hits(samples, factors, [_recent(each, from_s) for each in played])
     return Heard(kicks + snares, hihats, []) if doubtful else Heard(kicks + snares + hihats, [], [])
