@@ -1,6 +1,9 @@
 """A JACK dummy server of the test's own, and a client that is the room: a cable and a drummer."""
 
+import fcntl
+import os
 import subprocess
+import tempfile
 import time
 
 import numpy as np
@@ -21,9 +24,14 @@ def wait_for(condition, seconds, between=lambda: None):
 class JackServer:
     def __init__(self, jackd, name):
         self._jackd, self._name = jackd, name
-        self.process = self._client = None
+        self.process = self._client = self._turn = None
 
     def start(self, rate_hz=48_000):
+        if self._turn is None:
+            # JACK has room for few names, so they are fixed, and two runs of the tests take turns.
+            path = f"{tempfile.gettempdir()}/{self._name}-{os.getuid()}.lock"
+            self._turn = os.open(path, os.O_CREAT | os.O_RDONLY)
+            fcntl.flock(self._turn, fcntl.LOCK_EX)
         # Synchronous, so that on a busy machine a late client delays the cycle and loses no audio.
         options = f"-n {self._name} -r -S -t 100 -d dummy -r {rate_hz} -p {PERIOD_FRAMES}".split()
         self.process = subprocess.Popen(
@@ -36,7 +44,9 @@ class JackServer:
         if self.process:
             self.process.terminate()
             self.process.wait()
-        self.process = self._client = None
+        if self._turn is not None:
+            os.close(self._turn)
+        self.process = self._client = self._turn = None
 
     def kill(self):
         self.process.kill()
