@@ -44,6 +44,6 @@ def walk(rig: SimulatedRig) -> Iterator[str]:
         rig.press("down")
         if caption:
             yield caption
-    rig.press("down", "up")
+    rig.press("down", "down", "up")
     rig.wait(4)
     yield "Hearing the take"
