@@ -8,17 +8,18 @@ from pocketbox.box.plan import Plan
 from pocketbox.box.sound.backing import stored_backing
 from pocketbox.box.sound.hearing import hear_again
 from pocketbox.box.sound.job import Samples
-from pocketbox.box.stage_rescoring import check_again
 from pocketbox.coach.click import ExerciseClicks
 from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.modes import MODES, Played
 from pocketbox.coach.score import score_take
-from pocketbox.coach.stage_result import STAGE_CHECK
+from pocketbox.coach.stage import summarise_stage
+from pocketbox.coach.stage_result import STAGE_CHECK, stage_score
 from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.store import Store
 from pocketbox.library.take import PRACTICE, UNCALIBRATED, Result, Setup, Take
 from pocketbox.library.volume import OnProgress
+from pocketbox.listen.song import hear_song
 
 
 def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
@@ -29,7 +30,7 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
     if take.state == "recording":
         raise InputError(f"take {number} is still being recorded")
     if take.setup.mode == STAGE_CHECK:
-        return check_again(store, take, on_progress)
+        return _check_again(store, take, on_progress)
     if take.setup.mode not in (PRACTICE, *MODES) or not take.setup.exercise:
         raise InputError(f"take {number} followed no exercise, so it cannot be scored")
     setup, exercise = _as_played(take, Exercise.from_json(take.setup.exercise))
@@ -37,14 +38,9 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
     while (kit := learned.step(setup.kit)) is None:
         on_progress(0.0)
 
-    def reported() -> Iterator[Samples]:
-        frames = 0
-        for block in blocks:
-            yield block
-            frames += len(block)
-            on_progress(frames / take.audio.frames)
-
-    hits = hear_again(reported(), kit, take.setup, stored_backing(store, setup.details))
+    hits = hear_again(
+        _reported(blocks, take, on_progress), kit, take.setup, stored_backing(store, setup.details)
+    )
     if setup.mode == PRACTICE:  # an analysed file may have left its tempo and length to be found
         score = score_take(
             hits,
@@ -60,6 +56,23 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
         score = setup.training.score(hits, played)
     marks = tuple(dict.fromkeys([*take.marks, *[UNCALIBRATED] * score["start_found"]]))
     return store.takes.save(replace(take, setup=setup, marks=marks, result=Result(tuple(hits), score)))
+
+
+def _check_again(store: Store, take: Take, on_progress: OnProgress) -> Take:
+    target_bpm = take.setup.details.get("target_bpm")
+    points, hits = hear_song(_reported(store.takes.audio(take), take, on_progress), target_bpm)
+    summary = summarise_stage(points, hits, target_bpm)
+    if summary.bpm is None:
+        raise InputError(f"take {take.id} is too short to give a tempo")
+    return store.takes.save_result(take.id, Result(tuple(hits), stage_score(summary)))
+
+
+def _reported(blocks: Iterator[Samples], take: Take, on_progress: OnProgress) -> Iterator[Samples]:
+    frames = 0
+    for block in blocks:
+        yield block
+        frames += len(block)
+        on_progress(frames / take.audio.frames)
 
 
 def _click_s(setup: Setup) -> float:

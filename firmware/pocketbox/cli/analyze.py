@@ -164,10 +164,8 @@ def _mismatches(score: Score, hits: Sequence[Hit], schedule: "Schedule", end_s: 
 
 
 def _due_s(schedule: "Schedule", start_s: float, end_s: float) -> dict[str, list[float]]:
-    due_s: dict[str, list[float]] = {}
-    for note in schedule.repeated(schedule.bars * math.ceil((end_s - start_s) / schedule.length_s)):
-        due_s.setdefault(note.drum, []).append(start_s + note.time_s)
-    return due_s
+    passes = math.ceil((end_s - start_s) / schedule.length_s)
+    return schedule.times_by_drum(passes * schedule.bars, start_s)
 
 
 def _score_and_store(

@@ -4,8 +4,7 @@ import argparse
 from pathlib import Path
 
 from pocketbox.cli.output import Commands, Progress, print_json, warn
-from pocketbox.cli.wiring import open_recording, recording_warnings
-from pocketbox.drums import RATE_HZ
+from pocketbox.cli.wiring import blocks_shown, open_recording, recording_warnings
 from pocketbox.errors import InputError
 
 
@@ -20,22 +19,15 @@ def add_commands(commands: Commands) -> None:
 def _check(args: argparse.Namespace) -> None:
     from pocketbox.cli.check_view import render_check
     from pocketbox.coach.stage import summarise_stage
-    from pocketbox.listen.generic import GenericListener
-    from pocketbox.listen.tempo import TempoFollower
+    from pocketbox.listen.song import hear_song
     from pocketbox.listen.tempo_pulse import FASTEST_BPM, SLOWEST_BPM
 
     if args.bpm is not None and not SLOWEST_BPM <= args.bpm <= FASTEST_BPM:
         raise InputError(f"--bpm {args.bpm:g}: the stage check follows {SLOWEST_BPM} to {FASTEST_BPM} bpm")
     audio = open_recording(args.audio)
-    follower, listener = TempoFollower(args.bpm), GenericListener()
-    points, frames = [], 0
     with Progress(f"Listening to {audio.path.name}") as progress:
-        for block in audio.blocks():
-            points += follower.feed(block)
-            listener.feed(block)
-            frames += len(block)
-            progress.show(frames / RATE_HZ / audio.duration_s)
-    summary = summarise_stage(points, listener.finish(), args.bpm)
+        points, hits = hear_song(blocks_shown(audio, progress), args.bpm)
+    summary = summarise_stage(points, hits, args.bpm)
     warnings = recording_warnings(audio)
     if args.json:
         print_json(summary.to_json() | {"duration_s": round(audio.duration_s, 6), "warnings": warnings})

@@ -24,17 +24,12 @@ class RunningScore:
     def __init__(self, schedule: Schedule, bars: int, window_ms: float) -> None:
         self.window_ms = window_ms
         self._reach_s, self._end_s = schedule.reach_s, schedule.bar_line_s(bars)
-        self._due_s: dict[str, list[float]] = {}
-        for note in schedule.repeated(bars):
-            self._due_s.setdefault(note.drum, []).append(note.time_s)
+        self._due_s = schedule.times_by_drum(bars)
         self.markers = {drum: deque[Marker](maxlen=_REMEMBERED_MARKERS) for drum in self._due_s}
         """The latest hits of each drum that has notes, oldest first."""
         self._taken: dict[str, set[int]] = {drum: set() for drum in self._due_s}
         self._raw_offsets_s: deque[float] = deque(maxlen=_CENTRING_HITS)
         self._in_window = self._extras = 0
-
-    def notes_due(self, drum: str) -> int:
-        return len(self._due_s[drum])
 
     def add(self, drum: str, time_s: float, is_calibrated: bool = True) -> None:
         """`time_s` counts from the first beat. Uncalibrated, the drummer's own middle is the beat."""

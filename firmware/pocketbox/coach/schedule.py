@@ -68,6 +68,12 @@ class Schedule:
             if done + bar < bars
         ]
 
+    def times_by_drum(self, bars: int, start_s: float = 0.0) -> dict[str, list[float]]:
+        times_s: dict[str, list[float]] = {}
+        for note in self.repeated(bars):
+            times_s.setdefault(note.drum, []).append(start_s + note.time_s)
+        return times_s
+
     def count_not_scored(self, bars: int) -> dict[str, int]:
         passes, more_bars = divmod(bars, self.bars)
         counts: Counter[str] = Counter()

@@ -8,6 +8,7 @@ from itertools import combinations
 from statistics import linear_regression, median, pstdev
 from typing import Any, Literal
 
+from pocketbox.coach.figures import rounded
 from pocketbox.drums import DRUMS, Hit
 
 Pace = Literal["rushing", "on tempo", "dragging"]
@@ -64,12 +65,12 @@ class StageSummary:
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "bpm": _rounded(self.bpm),
+            "bpm": rounded(self.bpm),
             "target_bpm": self.target_bpm,
             "pace": self.pace,
             "steadiness": self.steadiness,
-            "spread_percent": _rounded(self.spread_percent),
-            "drift_bpm": _rounded(self.drift_bpm),
+            "spread_percent": rounded(self.spread_percent),
+            "drift_bpm": rounded(self.drift_bpm),
             "tempo": [{"time_s": round(time_s, 2), "bpm": round(bpm, 2)} for time_s, bpm in self.curve],
             "gaps": [asdict(gap) for gap in self.gaps],
         }
@@ -136,7 +137,3 @@ def _hidden(apart_ms: list[float]) -> bool:
     """A hi-hat just behind the snare is often heard at the snare's own time, which is no measurement."""
     same = sum(abs(each_ms) < _SAME_MS for each_ms in apart_ms)
     return abs(median(apart_ms)) < 2 * _SAME_MS and same > _HIDDEN_SHARE * len(apart_ms)
-
-
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else round(value, 2)

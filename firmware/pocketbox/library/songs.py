@@ -29,7 +29,6 @@ from pocketbox.library.text_files import one_line, read_bytes
 from pocketbox.library.volume import OnProgress
 
 LONGEST_S, MOST_SONGS = 20 * 60, 100
-"""Of several files with one name, the first kind here is taken."""
 _UNREAD_SUFFIXES = (".m4a", ".aac", ".wma")  # offered all the same, so that the user is told why not
 
 _ENCODING = "pcm24"

@@ -69,6 +69,7 @@ BAND_TOP_HZ = np.concatenate(
 )
 BANDS = len(BAND_BINS)
 BAND_WIDTH_HZ = BAND_BINS * RATE_HZ / np.where(np.arange(BANDS) < LONG_BANDS, _LONG_SAMPLES, _SHORT_SAMPLES)
+BAND_MIDDLE_HZ = BAND_TOP_HZ - BAND_WIDTH_HZ / 2
 
 
 def _windows(samples: Floats, length: int, step: int, skipped: int = 0) -> Floats:

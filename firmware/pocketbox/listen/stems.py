@@ -13,6 +13,7 @@ from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.kit import Kit
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import (
+    BAND_MIDDLE_HZ,
     BAND_TOP_HZ,
     BAND_WIDTH_HZ,
     BANDS,
@@ -34,11 +35,10 @@ _IDLE_SHARE = 1e-7  # of a drum's attack: what decides where the noise goes when
 
 def _bands_to_bins() -> Floats:
     """[bands, bins]: power a hertz, between the bands' centres. The long window's bands serve the bass."""
-    centres_hz = BAND_TOP_HZ - BAND_WIDTH_HZ / 2
-    used = (np.arange(BANDS) < LONG_BANDS) | (centres_hz > BAND_TOP_HZ[LONG_BANDS - 1])
+    used = (np.arange(BANDS) < LONG_BANDS) | (BAND_TOP_HZ[LONG_BANDS - 1] < BAND_MIDDLE_HZ)
     bins_hz = np.fft.rfftfreq(_WINDOW_SAMPLES, 1 / RATE_HZ)
     return packed(
-        np.array([np.interp(bins_hz, centres_hz[used], row[used]) for row in np.diag(1 / BAND_WIDTH_HZ)])
+        np.array([np.interp(bins_hz, BAND_MIDDLE_HZ[used], row[used]) for row in np.diag(1 / BAND_WIDTH_HZ)])
     )
 
 

@@ -42,16 +42,10 @@ def length_pages(score: Score, lengths: LengthFigures, meter: Meter) -> list[Pag
     return [partial(_lengths, lengths), chart, partial(_touch, score, lengths)]
 
 
-def _rows(canvas: Canvas, *rows: tuple[str, str]) -> None:
-    for line, (name, value) in enumerate(rows):
-        width = canvas.text(WIDTH, widgets.line_top(line), value, BOLD, "right")
-        canvas.text(0, widgets.line_top(line), SMALL.fit(name, WIDTH - width - 3))
-
-
 def _lengths(lengths: LengthFigures, canvas: Canvas) -> None:
     widgets.heading(canvas, "Length", f"{len(lengths.played)} played")
     spread = "" if lengths.sd_ms is None else f"±{lengths.sd_ms:.0f}"
-    _rows(
+    widgets.figure_rows(
         canvas,
         ("Error, ms", f"{lengths.mean_ms or 0:+z.0f}{spread}"),
         ("Right", str(lengths.count("right"))),
@@ -63,7 +57,7 @@ def _lengths(lengths: LengthFigures, canvas: Canvas) -> None:
 def _touch(score: Score, lengths: LengthFigures, canvas: Canvas) -> None:
     figures = score.drums[BASS]
     widgets.heading(canvas, "Rests and accents")
-    _rows(
+    widgets.figure_rows(
         canvas,
         ("Rests kept", f"{lengths.rests_kept}/{lengths.rests}" if lengths.rests else "no rests"),
         ("Accents", f"{figures.accent.value:+z.1f} dB" if figures.accent else "-"),

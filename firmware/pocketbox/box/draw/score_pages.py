@@ -42,7 +42,6 @@ def detail_pages(
 ) -> list[Page]:
     due = [(drum, figures) for drum, figures in score.drums.items() if figures.due]
     gaps = sorted(score.gaps if has_gaps else (), key=lambda gap: -abs(gap.mean_ms))
-    lines = [line for remark in remarks for line in SMALL.wrap(remark, WIDTH)]
     counted = list(score.drums.items())
     return [
         *(partial(_leans, score, due[rows]) for rows in pagefuls(len(due))),
@@ -50,8 +49,13 @@ def detail_pages(
         *lengths,
         *(partial(_gaps, gaps[rows]) for rows in pagefuls(len(gaps))),
         *(partial(_counts, counted[rows]) for rows in pagefuls(len(counted))),
-        *(partial(_remarks, lines[rows]) for rows in pagefuls(len(lines))),
+        *remark_pages(remarks),
     ]
+
+
+def remark_pages(remarks: Sequence[str]) -> list[Page]:
+    lines = [line for remark in remarks for line in SMALL.wrap(remark, WIDTH)]
+    return [partial(_remarks, lines[rows]) for rows in pagefuls(len(lines))]
 
 
 def pagefuls(count: int) -> list[slice]:
@@ -128,12 +132,14 @@ def along_bar(
 
 def _gaps(gaps: Sequence[Gap], canvas: Canvas) -> None:
     widgets.heading(canvas, "Limb gaps", "ms")
-    for line, gap in enumerate(gaps):
-        first, second = (gap.drum, gap.other) if gap.mean_ms < 0 else (gap.other, gap.drum)
-        size_ms, y = round(abs(gap.mean_ms)), widgets.line_top(line)
-        width = canvas.text(WIDTH, y, str(size_ms), BOLD, "right")
-        text = f"{_NAMES[first]} {'before' if size_ms else 'with'} {_NAMES[second]}"
-        canvas.text(0, y, SMALL.fit(widgets.sentence(text), WIDTH - width - 3))
+    widgets.figure_rows(canvas, *(gap_row(gap.drum, gap.other, gap.mean_ms) for gap in gaps))
+
+
+def gap_row(drum: str, other: str, later_ms: float) -> tuple[str, str]:
+    first, second = (drum, other) if later_ms < 0 else (other, drum)
+    size_ms = round(abs(later_ms))
+    text = f"{_NAMES[first]} {'before' if size_ms else 'with'} {_NAMES[second]}"
+    return widgets.sentence(text), str(size_ms)
 
 
 def _counts(drums: Sequence[tuple[str, DrumFigures]], canvas: Canvas) -> None:

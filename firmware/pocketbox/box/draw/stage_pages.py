@@ -6,13 +6,12 @@ from itertools import pairwise
 
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import WIDTH, Canvas
-from pocketbox.box.draw.fonts import BOLD, DIGITS, HUGE_DIGITS, LARGE, SMALL
-from pocketbox.box.draw.score_pages import Page, pagefuls
+from pocketbox.box.draw.fonts import BOLD, DIGITS, HUGE_DIGITS, LARGE
+from pocketbox.box.draw.score_pages import Page, gap_row, remark_pages
 from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_TOP
 from pocketbox.coach.stage import LimbGap, StageSummary, pace_against
 from pocketbox.coach.stage_chart import scale_bpm, stretches
 from pocketbox.coach.stage_result import minutes
-from pocketbox.drums import LABELS
 
 _PANEL_LEFT = 78
 _PANEL_MIDDLE = (_PANEL_LEFT + WIDTH) // 2
@@ -52,13 +51,12 @@ def _unsure(canvas: Canvas, target_bpm: float | None, level_db: float) -> None:
 
 
 def stage_pages(title: str, summary: StageSummary, remarks: Sequence[str]) -> list[Page]:
-    lines = [line for remark in remarks for line in SMALL.wrap(remark, WIDTH)]
     return [
         partial(_tempo, title, summary),
         partial(_curve, summary),
         partial(_steadiness, summary),
         partial(_gaps, summary.gaps),
-        *(partial(_remarks, lines[rows]) for rows in pagefuls(len(lines))),
+        *remark_pages(remarks),
     ]
 
 
@@ -109,25 +107,12 @@ def _steadiness(summary: StageSummary, canvas: Canvas) -> None:
         return
     widgets.headline(canvas, 13, widgets.sentence(summary.steadiness))
     rows = ("Spread", f"{summary.spread_percent:.1f} %"), ("Start to end", f"{summary.drift_bpm:+z.1f} bpm")
-    for line, (label, value) in enumerate(rows, 2):
-        canvas.text(0, widgets.line_top(line), label)
-        canvas.text(WIDTH, widgets.line_top(line), value, BOLD, "right")
+    widgets.figure_rows(canvas, *rows, first_line=2)
 
 
 def _gaps(gaps: Sequence[LimbGap], canvas: Canvas) -> None:
     widgets.heading(canvas, "Limb gaps", "ms")
     if not gaps:
         widgets.paragraph(canvas, "No two drums were heard together often enough.")
-    for line, gap in enumerate(sorted(gaps, key=lambda gap: -abs(gap.median_ms))[: widgets.BODY_LINES]):
-        first, second = (gap.drum, gap.other) if gap.median_ms < 0 else (gap.other, gap.drum)
-        size_ms, y = round(abs(gap.median_ms)), widgets.line_top(line)
-        canvas.text(WIDTH, y, str(size_ms), BOLD, "right")
-        canvas.text(
-            0, y, widgets.sentence(f"{LABELS[first]} {'before' if size_ms else 'with'} {LABELS[second]}")
-        )
-
-
-def _remarks(lines: Sequence[str], canvas: Canvas) -> None:
-    widgets.heading(canvas, "This take")
-    for line, text in enumerate(lines):
-        canvas.text(0, widgets.line_top(line), text)
+    widest = sorted(gaps, key=lambda gap: -abs(gap.median_ms))[: widgets.BODY_LINES]
+    widgets.figure_rows(canvas, *(gap_row(gap.drum, gap.other, gap.median_ms) for gap in widest))

@@ -61,6 +61,13 @@ def paragraph(canvas: Canvas, text: str, first_line: int = 0, lines: int = BODY_
         canvas.text(MIDDLE, top + index * LINE_HEIGHT, line, align="centre")
 
 
+def figure_rows(canvas: Canvas, *rows: tuple[str, str], first_line: int = 0) -> None:
+    """Each name on the left, and its figure in bold on the right."""
+    for line, (name, value) in enumerate(rows, first_line):
+        width = canvas.text(WIDTH, line_top(line), value, BOLD, "right")
+        canvas.text(0, line_top(line), SMALL.fit(name, WIDTH - width - 3))
+
+
 def headline(canvas: Canvas, y: int, text: str) -> None:
     """Centred, and large if it fits."""
     font = LARGE if LARGE.width(text) <= WIDTH else BOLD

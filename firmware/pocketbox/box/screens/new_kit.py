@@ -44,7 +44,7 @@ class NoKit(Screen):
 
     def move(self, step: int) -> None:
         if step == DOWN:
-            self.box.choices.kit = GENERIC
+            self.box.choices.use_kit(GENERIC)
             self.box.close()
             self._start()
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.listen.generic.seeds import BAND_MIDDLE_HZ, DRUMS, SEEDS
+from pocketbox.listen.generic.seeds import DRUMS, SEEDS
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.nmfd import DRUM_BANK, ROOM_BANK, Bank, Nmfd, PeakRules, pick_peaks
-from pocketbox.listen.spectrum import BAND_WIDTH_HZ
+from pocketbox.listen.spectrum import BAND_MIDDLE_HZ, BAND_WIDTH_HZ
 
 _ITERATIONS = 12
 _HELD_ITERATIONS = 3

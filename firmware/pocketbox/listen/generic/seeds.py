@@ -4,7 +4,7 @@ import numpy as np
 
 from pocketbox.drums import RATE_HZ
 from pocketbox.listen.native import Floats, packed
-from pocketbox.listen.spectrum import BAND_TOP_HZ, BAND_WIDTH_HZ, BANDS, HOP_SAMPLES, LONG_BANDS
+from pocketbox.listen.spectrum import BAND_MIDDLE_HZ, BAND_WIDTH_HZ, BANDS, HOP_SAMPLES, LONG_BANDS
 
 DRUMS = ("kick", "snare", "hihat")
 KICK, SNARE, HIHAT = range(len(DRUMS))
@@ -18,8 +18,6 @@ _DRAWINGS = (
 )
 _WINDOW_SAMPLES = np.where(np.arange(BANDS) < LONG_BANDS, 2048, 512)
 _TICK_SAMPLES = 32
-
-BAND_MIDDLE_HZ = BAND_TOP_HZ - BAND_WIDTH_HZ / 2
 
 
 def _band_shares(low_hz: float, high_hz: float) -> Floats:
