@@ -1,12 +1,11 @@
 """Follows a take through overlapping windows, so that memory stays flat however long it is."""
 
-from heapq import nlargest
-
 import numpy as np
 
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.generic.judge import weights
 from pocketbox.listen.generic.traits import AFTER_FRAMES
+from pocketbox.listen.generic.whole_take import believed
 from pocketbox.listen.generic.window import Heard, hear_window
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import BANDS, FRAME_S, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in
@@ -20,8 +19,6 @@ _LATER_FRAMES = 10 * _STEP_FRAMES  # a window leaves its last 3 s to the next, w
 _UNWANTED_MARGIN = 4
 _SAME_STROKE_S = 0.035
 _SEAM_S = 0.05
-_QUIETEST_DB = -45.0  # against the take's loud strokes: the room, heard while nobody played
-_LOUD_STROKES = 4
 
 
 class GenericListener:
@@ -72,7 +69,7 @@ class GenericListener:
         end_s = (self._first_frame + max(self._frames, LEAD_FRAMES)) * FRAME_S + self._waiting_count / RATE_HZ
         self._take_in(np.hstack([self._waiting[:, : self._waiting_count], [tail, np.zeros_like(tail)]]))
         self._hear(end_s)
-        return _believed(self._take)
+        return believed(self._take)
 
     def _take_in(self, both: Floats) -> None:
         if not self._frames:
@@ -109,12 +106,3 @@ class GenericListener:
                     self._latest_s[hit.drum] = time_s
                     kept.append(Hit(hit.drum, max(0.0, time_s), hit.level_db))
         self._heard_s = until_s
-
-
-def _believed(take: Heard) -> list[Hit]:
-    """A doubtful hi-hat needs a sure one somewhere in the take. Taps are a pad only where there is no kit."""
-    drums = {hit.drum for hit in take.hits}
-    hits = take.hits + (take.doubtful_hihats if "hihat" in drums else [])
-    hits += take.taps if drums <= {"snare"} else []
-    floor_db = min(nlargest(_LOUD_STROKES, (hit.level_db for hit in hits)), default=0) + _QUIETEST_DB
-    return sorted((hit for hit in hits if hit.level_db > floor_db), key=lambda hit: hit.time_s)
