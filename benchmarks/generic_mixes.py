@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 from collections import defaultdict
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import mido
@@ -52,6 +53,7 @@ EXERCISES = Path(synth.__file__).parents[1] / "library/builtin"
 
 
 def sample_font(font: Path, channel: int, program: int, notes: list[int]) -> dict[int, list[np.ndarray]]:
+    """Four strokes of each note, soft to hard, from a soundfont or from the patches that a .cfg names."""
     forces, track = (45, 80, 105, 125), mido.MidiTrack()
     track.append(mido.Message("program_change", channel=channel, program=program))
     for note in notes:
@@ -60,8 +62,12 @@ def sample_font(font: Path, channel: int, program: int, notes: list[int]) -> dic
             track.append(mido.Message("control_change", channel=channel, control=120, time=1824))
     with tempfile.TemporaryDirectory() as folder:
         mido.MidiFile(tracks=[track]).save(f"{folder}/notes.mid")
-        options = ["-niq", "-R0", "-C0", "-r", str(RATE_HZ), "-O", "float", "-F", f"{folder}/notes.wav"]
-        subprocess.run(["fluidsynth", *options, font, f"{folder}/notes.mid"], check=True, timeout=60)
+        if font.suffix == ".cfg":
+            command = f"timidity -Ow2 -s{RATE_HZ} -EFreverb=d -EFchorus=d --preserve-silence -A30".split()
+            command += ["-o", f"{folder}/notes.wav", "-c"]
+        else:
+            command = [*f"fluidsynth -niq -R0 -C0 -r {RATE_HZ} -O float -F".split(), f"{folder}/notes.wav"]
+        subprocess.run([*command, font, f"{folder}/notes.mid"], check=True, timeout=60, capture_output=True)
         sound = soundfile.read(f"{folder}/notes.wav", dtype="float32")[0].mean(axis=1)
     sound = np.resize(sound, (len(notes), len(forces), 2 * RATE_HZ))[..., 2400:-2400]
     heard = {note: strokes for note, strokes in zip(notes, sound, strict=True) if strokes[0].std() > 1e-6}
@@ -106,13 +112,19 @@ class Material:
                 self.songs.append((notes, play_band(messages, fonts / "FluidR3_GM.sf2").astype(np.float32)))
 
 
+@cache
+def _drum_exercises() -> dict:
+    exercises = {path.stem: load_exercise(path.stem, EXERCISES) for path in EXERCISES.glob("*.txt")}
+    return {name: each for name, each in exercises.items() if each.notes[0].drum != "bass"}
+
+
 def exercise_notes(rng: np.random.Generator) -> list[tuple[str, float, float]]:
     """One or two exercises, with ghost notes, fills and crashes thrown in."""
     notes, start_s, beat_s = [], rng.uniform(0.05, 1), 60 / rng.uniform(65, 180)
-    names = rng.choice(sorted(path.stem for path in EXERCISES.glob("*.txt")), 2)
+    names = rng.choice(sorted(_drum_exercises()), 2)
     ghosts, extras = rng.choice([0, 0, 0.1, 0.3]), rng.choice([0, 0, 0.15, 0.4])
     while start_s < TAKE_S:
-        exercise = load_exercise(str(names[int(rng.random() < extras)]), EXERCISES)
+        exercise = _drum_exercises()[names[int(rng.random() < extras)]]
         beats = exercise.bar_lines[-1]
         bar = [
             (note.drum.replace("tom_mid", "tom_high"), note.beat, note.velocity) for note in exercise.notes
@@ -155,6 +167,10 @@ def rearranged(notes: list, rng: np.random.Generator, odd: bool) -> list[tuple[s
     if odd:
         for limb in (("hihat", "hihat_open"), ("snare",), ("kick",)):
             swaps |= dict.fromkeys(limb, "") if rng.random() < 0.22 else {}
+    return performed(notes, swaps, rng)
+
+
+def performed(notes: list, swaps: dict, rng: np.random.Generator) -> list[tuple[str, float, float]]:
     scatter_s, dropped, opened = rng.uniform(0.002, 0.016), rng.choice([0, 0.06]), rng.choice([0, 0, 0.1])
     leans_s, last_s, played = {voice: rng.normal(0, scatter_s / 1.5) for voice in VOICES}, {}, []
     end_s = rng.choice([TAKE_S - 0.1, rng.uniform(0, TAKE_S)], p=[0.85, 0.15])
@@ -181,8 +197,10 @@ def coloured(sound: np.ndarray, spread_db: float, rng: np.random.Generator, echo
         tail = rng.standard_normal(RATE_HZ) * np.exp(-seconds / rng.uniform(0.015, 0.14)) * (seconds > 0.003)
         tail = np.convolve(tail, rng.uniform(0, 0.8) ** np.arange(20))
         tail *= rng.choice([0, 1, 1, 1]) * rng.uniform(0.05, 0.8) / np.linalg.norm(tail)
-        response = response * (1 + np.fft.rfft(tail.astype(np.float32), size))
-    return np.fft.irfft(np.fft.rfft(sound.astype(np.float32), size) * response)[: len(sound)]
+        response = response * (1 + size * np.fft.rfft(tail.astype(np.float32), size, norm="forward"))
+    # With a `norm`, NumPy stays in float32, which is faster.
+    bins = np.fft.rfft(sound.astype(np.float32), size, norm="ortho") * response.astype(np.complex64)
+    return np.fft.irfft(bins, norm="ortho")[: len(sound)]
 
 
 def filtered(sound: np.ndarray, low_hz: float, high_hz: float) -> np.ndarray:
@@ -258,12 +276,31 @@ def play_bass(material: Material, notes: list, rng: np.random.Generator, odd: bo
     return out
 
 
-def random_take(material: Material, seed: int) -> tuple[np.ndarray, list[tuple[str, float]]]:
-    rng, odd = np.random.default_rng(seed), seed >= ODD_FROM
+def song_part(material: Material, rng: np.random.Generator) -> tuple[list, np.ndarray]:
+    """The drummer's notes, and the rest of the band's sound."""
     notes, band = material.songs[rng.integers(len(material.songs))]
     skip_s, speed = rng.uniform(0, LENGTH_S - 1.25 * TAKE_S), rng.uniform(0.8, 1.24)
     band = soxr.resample(band[round(skip_s * RATE_HZ) :], speed * RATE_HZ, RATE_HZ, "LQ")[: TAKE_S * RATE_HZ]
-    notes = [(voice, (time_s - skip_s) / speed, force) for voice, time_s, force in notes]
+    return [(voice, (time_s - skip_s) / speed, force) for voice, time_s, force in notes], band
+
+
+def recorded(
+    sound: np.ndarray, level: float, played: list, rng: np.random.Generator, odd: bool
+) -> tuple[np.ndarray, list[tuple[str, float]]]:
+    """In a room, with noise below `level`, and in 16 bits."""
+    noise = np.resize(coloured(rng.standard_normal(120_000), 8, rng), len(sound))
+    sound = coloured(sound, 2.5, rng, echo=True)
+    sound += noise * np.float32(level * 10 ** (rng.uniform(-55, -15) / 20) / noise.std())
+    if odd and rng.random() < 0.4:  # a short take
+        sound = sound[: round(rng.uniform(3, 10) * RATE_HZ)]
+    sound = np.tanh(sound / np.abs(sound).max() * rng.choice([0.1, 0.1, 1, 3]))
+    hits = [(SCORED_AS[voice], time_s + 44 / RATE_HZ) for voice, time_s, _ in played if voice in SCORED_AS]
+    return np.round(sound * (2**14 / np.abs(sound).max())).astype(np.float32) / 2**15, hits
+
+
+def random_take(material: Material, seed: int) -> tuple[np.ndarray, list[tuple[str, float]]]:
+    rng, odd = np.random.default_rng(seed), seed >= ODD_FROM
+    notes, band = song_part(material, rng)
     if rng.random() < 0.65 or sum(0 < note[1] < TAKE_S for note in notes) < 20:
         notes = exercise_notes(rng)
     if seed >= BUSY_FROM:
@@ -274,12 +311,4 @@ def random_take(material: Material, seed: int) -> tuple[np.ndarray, list[tuple[s
     for part, chance in ((band, 0.4), (play_bass(material, notes, rng, odd), 0.25)):
         if rng.random() < chance:
             sound += part * level / (part.std() + 1e-9) * 10 ** (rng.uniform(-10, 3) / 20)
-    noise = np.resize(coloured(rng.standard_normal(120_000), 8, rng), len(sound))
-    sound = coloured(sound, 2.5, rng, echo=True) + noise / noise.std() * level * 10 ** (
-        rng.uniform(-55, -15) / 20
-    )
-    if odd and rng.random() < 0.4:  # a short take
-        sound = sound[: round(rng.uniform(3, 10) * RATE_HZ)]
-    sound = np.tanh(sound / np.abs(sound).max() * rng.choice([0.1, 0.1, 1, 3]))
-    hits = [(SCORED_AS[voice], time_s + 44 / RATE_HZ) for voice, time_s, _ in played if voice in SCORED_AS]
-    return (0.4 * sound / np.abs(sound).max()).astype(np.float32), hits
+    return recorded(sound, level, played, rng, odd)
