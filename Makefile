@@ -50,6 +50,7 @@ bench: .venv/ready .venv-libnmfd/ready
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python benchmarks/kernel.py .venv-libnmfd/bin/python
 	$(BIN)/python benchmarks/chain.py $(SHARED)/corpus
 	$(BIN)/python benchmarks/live.py $(SHARED)/corpus
+	$(BIN)/python benchmarks/result.py $(SHARED)/corpus
 	$(BIN)/python benchmarks/history.py
 	$(BIN)/python benchmarks/progress.py
 

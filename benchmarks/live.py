@@ -1,4 +1,4 @@
-"""Live markers on the simulated box: how soon, how right, at what cost, and how soon the result follows.
+"""Live markers on the simulated box: how soon, how right, and at what cost.
 
     python benchmarks/live.py [CORPUS]
 
@@ -25,7 +25,6 @@ from pocketbox.drums import RATE_HZ
 from pocketbox.library.exercises import load_exercise
 
 EXERCISES = ("rock", "sixteenths", "shuffle", "funk", "punk", "paradiddle")
-LENGTHS_BARS = (8, 32, 64, 256)
 
 
 class Take:
@@ -46,9 +45,7 @@ class Take:
             box.card.play(rig.play(self.played), job.first_beat_frame - lead_frames)
             self._watch(job)
             while not isinstance(box.box.top, Results):
-                began_s = time.process_time()
                 box.wait(TICK_S)
-            self.last_tick_s = time.process_time() - began_s
             self.final = [(hit.drum, hit.time_s - job.start_s + START_S) for hit in job.hits]
         self.duration_s = job.duration_s
 
@@ -85,9 +82,6 @@ def main():
     print(f"markers with no such stroke    {100 - 100 * with_truth.total.precision:.1f} %")
     print(f"from the final offset, p95     {from_final_ms:.1f} ms (target 3)")
     print(f"listening and recording        {100 * share:.1f} % of a core (target 3)")
-    for bars in LENGTHS_BARS:
-        last_ms = 1000 * min(Take(all_rigs[0], "rock", bars).last_tick_s for _ in range(2))
-        print(f"end of audio to result, {bars:3} bars {last_ms:3.0f} ms of CPU (target 50)")
 
 
 if __name__ == "__main__":

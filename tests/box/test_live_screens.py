@@ -1,13 +1,18 @@
 """Markers while the drummer plays, the generic kit, a kit that has changed, and solo playback."""
 
+import errno
+
 import numpy as np
 import pytest
 
 from pocketbox.box.screens.results import Results
 from pocketbox.box.simulation import SimulatedRig
+from pocketbox.coach.score import score_take
 from pocketbox.drums import DRUMS
+from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store import Store
 from pocketbox.listen import synth, transcribe
+from pocketbox.tables import HitTable
 from support.rooms import kit_of
 from support.screens import play, shown, store_kit, wait_for
 
@@ -58,7 +63,34 @@ def test_the_stored_hits_are_those_of_the_stored_audio_as_a_file(rig):
     rig.press("ok", "ok")
     play(rig, LEAN_MS)
     take = finish(rig).take
-    assert list(take.result.hits) == transcribe(rig.box.store.takes.audio(take), kit_of())
+    assert take.result.hits == HitTable.of(transcribe(rig.box.store.takes.audio(take), kit_of())).as_stored()
+
+
+def test_an_uncalibrated_take_is_centred_as_a_file_would_be(home):
+    store_kit(home)
+    with SimulatedRig(home) as rig:
+        rig.box.choices.bars, rig.box.choices.exercise = 4, "rock"
+        rig.press("ok", "ok")
+        play(rig, LEAN_MS)
+        results = finish(rig)
+    found = score_take(results.take.result.hits, load_exercise("rock"), kit_drums=kit_of().drums, repeats=4)
+    assert results.take.marks == ("uncalibrated",) and results.score.start_found
+    assert results.score.start_s == pytest.approx(found.start_s, abs=1e-4)
+    assert results.score.accuracy == found.accuracy
+
+
+def test_a_take_whose_score_does_not_fit_on_the_card_is_kept_without_it(rig, monkeypatch):
+    def save(take, save=rig.box.store.takes.save):
+        if take.result:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return save(take)
+
+    monkeypatch.setattr(rig.box.store.takes, "save", save)
+    rig.press("ok", "ok")
+    play(rig)
+    wait_for(rig, "no space left")
+    kept = rig.box.store.takes.get(1)
+    assert (kept.state, kept.marks, kept.summary().awaits_score) == ("kept", (), True)
 
 
 def test_nine_drums_fit_the_lanes(home):

@@ -17,6 +17,7 @@ from pocketbox.coach.modes import MODES, ChangeUp, PlayAlong, QuietCount, SpeedB
 from pocketbox.drums import GENERIC, RATE_HZ
 from pocketbox.hardware.simulated_card import room_response
 from pocketbox.library.exercises import BUILT_IN
+from pocketbox.tables import HitTable
 from support.screens import shown, store_kit, wait_for
 
 
@@ -51,9 +52,8 @@ def played(rig, flaw):
 
 def heard_again(rig, take):
     kit, store = rig.box.learned.step(take.setup.kit), rig.box.store
-    return tuple(
-        hear_again(store.takes.audio(take), kit, take.setup, stored_backing(store, take.setup.details))
-    )
+    hits = hear_again(store.takes.audio(take), kit, take.setup, stored_backing(store, take.setup.details))
+    return HitTable.of(hits).as_stored()
 
 
 def rushing(ms_a_bar):

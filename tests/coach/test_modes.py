@@ -22,6 +22,7 @@ from pocketbox.coach.score import Score
 from pocketbox.drums import BASS, Hit
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
+from pocketbox.library.records import encode_record
 
 KIT = ("kick", "snare", "hihat")
 START_S = 3.0
@@ -47,7 +48,7 @@ def strokes(played, late_ms=lambda drum, bar, time_s: 0, scatter_ms=3, seed=0):
 
 
 def judged(mode, hits, played):
-    stored = json.loads(json.dumps(mode.score(hits, played), allow_nan=False))
+    stored = json.loads(encode_record(mode.score(hits, played)))["data"]
     return Score.from_json(stored), Finding.of(stored)
 
 

@@ -44,6 +44,8 @@ class Plan:
 
     def cut_to(self, bars: int) -> "Plan":
         """As many whole passes as fit in `bars`, or else the first bars of one."""
+        if bars == self.bars:
+            return self
         if bars >= self.exercise.bars:
             return replace(self, repeats=bars // self.exercise.bars)
         return replace(self, exercise=self.exercise.pick_bars(1, bars), repeats=1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from pocketbox.box.context import Box
@@ -15,6 +16,7 @@ from pocketbox.coach.schedule import make_schedule
 from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.kits import StoredKit
+from pocketbox.library.stored_exercise import ExerciseWriter
 from pocketbox.library.take import INTERRUPTED, Result, Setup, Take
 from pocketbox.library.takes import Recording
 from pocketbox.listen.ears import AnyKit
@@ -32,7 +34,7 @@ class Recorder:
     def __init__(self, box: Box, plan: Plan, kit: StoredKit, learned: AnyKit) -> None:
         make_schedule(plan.exercise, learned.drums, plan.bpm)  # refuses a kit that can play none of it
         self._takes, self.plan, self._kit = box.store.takes, plan, kit
-        self._drums = learned.drums
+        self._drums, self._exercise_writer = learned.drums, ExerciseWriter()
         self._player, self._choices = box.choices.player, box.choices
         self.on_audio: Callable[[Samples], None] | None = None
         self.job = PracticeTake(
@@ -55,7 +57,7 @@ class Recorder:
     def save(self, *, is_heard: bool) -> Saved | None:
         """Call once the job has stopped. None if it stopped inside its first bar, which leaves nothing.
 
-        The audio is made safe before it is scored, and stays if anything here fails.
+        If scoring fails, or the card has no room for the score, the take is kept without it.
         """
         job = self.job
         self._choices.last_bass_input = job.usual_bass_input
@@ -64,16 +66,24 @@ class Recorder:
                 recording.discard()
                 return None
             marks = job.marks if job.bars_played == self.plan.bars else (*job.marks, INTERRUPTED)
+            plan = self._part_played()
+            finish = partial(recording.finish, marks=marks, setup=self._setup(plan or self.plan))
+            if not (plan and is_heard):
+                return Saved(plan or self.plan, finish())
             try:
-                plan = self.plan.cut_to(job.bars_played)
-                make_schedule(plan.exercise, self._drums, plan.bpm)
-            except InputError:  # the bars played hold nothing to score
-                return Saved(self.plan, recording.finish(marks=marks, setup=self._setup(self.plan)))
-            take = recording.finish(marks=marks, setup=self._setup(plan))
-        if not is_heard:
-            return Saved(plan, take)
-        score = plan.mode.score(job.hits, self.played(plan))
-        return Saved(plan, self._takes.save_result(take.id, Result(tuple(job.hits), score)))
+                return Saved(plan, finish(Result.new(job.hits, plan.mode.score(job.hits, self.played(plan)))))
+            except Exception:
+                finish()
+                raise
+
+    def _part_played(self) -> Plan | None:
+        """None if those bars hold nothing to score."""
+        try:
+            plan = self.plan.cut_to(self.job.bars_played)
+            make_schedule(plan.exercise, self._drums, plan.bpm)
+        except InputError:
+            return None
+        return plan
 
     def played(self, plan: Plan) -> Played:
         return Played(
@@ -94,7 +104,7 @@ class Recorder:
     def _setup(self, plan: Plan) -> Setup:
         return Setup(
             self._kit,
-            plan.exercise.to_json(),
+            self._exercise_writer.to_json(plan.exercise),
             bpm=plan.bpm,
             start_s=self.job.start_s,
             repeats=plan.repeats,

@@ -41,7 +41,7 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
     hits = hear_again(
         _reported(blocks, take, on_progress), kit, take.setup, stored_backing(store, setup.details)
     )
-    if setup.mode == PRACTICE:  # an analysed file may have left its tempo and length to be found
+    if "click" not in setup.details and setup.mode == PRACTICE:  # a file: its start and length may be unknown
         score = score_take(
             hits,
             exercise,
@@ -55,7 +55,7 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
         played = Played(Plan.stored(setup).course, kit.drums, setup.level, setup.start_s, _click_s(setup))
         score = setup.training.score(hits, played)
     marks = tuple(dict.fromkeys([*take.marks, *[UNCALIBRATED] * score["start_found"]]))
-    return store.takes.save(replace(take, setup=setup, marks=marks, result=Result(tuple(hits), score)))
+    return store.takes.save(replace(take, setup=setup, marks=marks, result=Result.new(hits, score)))
 
 
 def _check_again(store: Store, take: Take, on_progress: OnProgress) -> Take:
@@ -64,7 +64,7 @@ def _check_again(store: Store, take: Take, on_progress: OnProgress) -> Take:
     summary = summarise_stage(points, hits, target_bpm)
     if summary.bpm is None:
         raise InputError(f"take {take.id} is too short to give a tempo")
-    return store.takes.save_result(take.id, Result(tuple(hits), stage_score(summary)))
+    return store.takes.save_result(take.id, Result.new(hits, stage_score(summary)))
 
 
 def _reported(blocks: Iterator[Samples], take: Take, on_progress: OnProgress) -> Iterator[Samples]:

@@ -40,10 +40,10 @@ class SimulatedRig:
     def now_s(self) -> float:
         return self._now_s
 
-    def wait(self, seconds: float) -> None:
+    def wait(self, seconds: float, step_s: float = _STEP_S) -> None:
         until_s = self._now_s + seconds
         while self._now_s < until_s:
-            self._now_s = min(until_s, self._now_s + _STEP_S)
+            self._now_s = min(until_s, self._now_s + step_s)
             is_measuring = isinstance(self.box.deck.job, Calibration)
             self.card.leak = _HELD_TO_THE_MICROPHONE if is_measuring else self.leak
             self.supervisor.tick()

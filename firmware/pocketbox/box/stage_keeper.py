@@ -98,7 +98,7 @@ class StageKeeper:
                 recording.discard()
 
     def _save(self, song: HeardSong) -> None:
-        setup, result = self._setup(song.target), Result(song.hits, stage_score(song.summary))
+        setup, result = self._setup(song.target), Result.new(song.hits, stage_score(song.summary))
         if self._recording:
             try:
                 self._recording.finish(result, marks=song.marks, setup=setup)

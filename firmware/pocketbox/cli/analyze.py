@@ -190,7 +190,7 @@ def _score_and_store(
                 )
             if setup.player:
                 setup = replace(setup, player=store.add_player(setup.player))
-            result, marks = Result(tuple(hits), score.to_json()), marks + [KIT_CHANGED] * (not kit_fits)
+            result, marks = Result.new(hits, score.to_record()), marks + [KIT_CHANGED] * (not kit_fits)
             return recording.finish(result, marks=marks, setup=setup), score, warnings
         except BaseException:
             recording.discard()  # the user still has the file, so half a copy is only clutter

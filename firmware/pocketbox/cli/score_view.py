@@ -65,7 +65,7 @@ def _lengths(lengths: LengthFigures, look: Look) -> list[str]:
         _figure(lengths.mean_ms, "ms", "+"),
         _figure(lengths.sd_ms, "ms"),
         _figure(lengths.mean_abs_ms, "ms"),
-        f"{lengths.count('right')}/{len(lengths.played)}",
+        f"{lengths.count('right')}/{lengths.played_count}",
         str(lengths.count("short")),
         str(lengths.count("long")),
         f"{lengths.rests_kept}/{lengths.rests}" if lengths.rests else "-",

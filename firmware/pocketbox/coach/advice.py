@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from pocketbox.coach.figures import Estimate, bar_offsets_ms, estimate_mean
+from pocketbox.coach.figures import Estimate, bar_means, estimate_mean
 from pocketbox.drums import BASS, LABELS
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ def _leans(score: "Score") -> Iterator[Finding]:
         yield from _leans_apart(score, leans_ms)
     if score.start_found or not leans_ms:
         return
-    overall = estimate_mean(list(bar_offsets_ms(score.notes).values()))
+    overall = estimate_mean(bar_means(score.table, score.table.offset_ms))
     shared = len(leans_ms) > 1 and all(lean / (overall.value or 1) > 0.5 for lean in leans_ms.values())
     if shared and overall.beyond_chance and abs(overall.value) >= _MIN_FAULT_MS:
         yield abs(overall.value), f"You play {_against_click(overall.value)}"

@@ -4,13 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from pocketbox.coach.schedule import Schedule
 from pocketbox.drums import Hit
-
-Floats = NDArray[np.float64]
+from pocketbox.tables import Doubles, HitTable, Ints, median, np
 
 _OPENING_HITS, _OPENING_NOTES = 12, 3
 _VOTERS, _VOTE_BIN_S, _VOTE_PEAKS = 100, 0.01, 8
@@ -22,11 +18,11 @@ _ACCENT_WEIGHT, _MISS_WEIGHT, _TIE = 0.1, 0.5, 0.4  # in notes hit dead on
 class _Lane(NamedTuple):
     """One drum: its notes in one pass, and its hits in the whole take."""
 
-    due_s: Floats
-    bar: NDArray[np.int64]
-    velocity: Floats
-    played_s: Floats
-    level_db: Floats
+    due_s: Doubles
+    bar: Ints
+    velocity: Doubles
+    played_s: Doubles
+    level_db: Doubles
 
 
 def count_bars(hits: Sequence[Hit], schedule: Schedule, start_s: float) -> int:
@@ -59,36 +55,32 @@ def find_start_s(hits: Sequence[Hit], schedule: Schedule, repeats: int | None) -
     return min(ties_s, key=lambda start_s: (not _opens_on_hit(lanes, schedule, start_s), start_s))
 
 
+def centre_start_s(hits: Sequence[Hit], schedule: Schedule, rough_s: float, repeats: int) -> float:
+    """Where `find_start_s` would put a first beat that is already known roughly."""
+    return _centred_s(_lanes(hits[:_SEARCH_HITS], schedule), schedule, rough_s, repeats * schedule.bars)
+
+
 def _centred_s(lanes: list[_Lane], schedule: Schedule, start_s: float, bars: int) -> float:
     """Move a start until half of the hits are early and half late. Each move brings more within reach."""
     for _ in range(_CENTRING_ROUNDS):
         offsets_s, _levels = _nearest(lanes, schedule, start_s, bars)
         near_s = offsets_s[np.abs(offsets_s) < schedule.reach_s]
-        if not len(near_s) or abs(move_s := float(np.median(near_s))) < 1e-6:
+        if not len(near_s) or abs(move_s := median(near_s)) < 1e-6:
             break
         start_s += move_s
     return start_s
 
 
 def _opens_on_hit(lanes: list[_Lane], schedule: Schedule, start_s: float) -> bool:
-    due_s = start_s + schedule.notes[0].time_s
+    due_s = start_s + schedule.notes.time_s[0]
     return any((np.abs(lane.played_s - due_s) < schedule.reach_s).any() for lane in lanes)
 
 
 def _lanes(hits: Sequence[Hit], schedule: Schedule) -> list[_Lane]:
-    lanes = []
-    for drum in dict.fromkeys(note.drum for note in schedule.notes):
-        notes = [note for note in schedule.notes if note.drum == drum]
-        played = [hit for hit in hits if hit.drum == drum]
-        lanes.append(
-            _Lane(
-                np.array([note.time_s for note in notes]),
-                np.array([note.bar for note in notes]),
-                np.array([note.velocity for note in notes], dtype=float),
-                np.array([hit.time_s for hit in played]),
-                np.array([hit.level_db for hit in played]),
-            )
-        )
+    lanes, notes, heard = [], schedule.notes, HitTable.of(hits)
+    for drum in notes.drums_as_they_come():
+        own, played = notes.only(notes.is_drum(drum)), heard.only(heard.is_drum(drum))
+        lanes.append(_Lane(own.time_s, own.bar, own.velocity.astype(float), played.time_s, played.level_db))
     return lanes
 
 
@@ -111,7 +103,7 @@ def _guesses_s(lanes: list[_Lane], schedule: Schedule) -> list[float]:
     return list(distinct.values())
 
 
-def _played_bars(lanes: list[_Lane], schedule: Schedule, start_s: float) -> NDArray[np.int64]:
+def _played_bars(lanes: list[_Lane], schedule: Schedule, start_s: float) -> Ints:
     """The bars, from 0 at `start_s`, in which the exercise was being played, well or badly.
 
     Hits are counted, not matched, so that a bad bar is not left out of the score. A bar needs more than
@@ -147,7 +139,7 @@ def _first_pass_s(lanes: list[_Lane], schedule: Schedule, some_pass_s: float) ->
     return origin_s + int(np.argmax(bars_in_pass > bars_in_pass.max() / 2)) * schedule.length_s
 
 
-def _nearest(lanes: list[_Lane], schedule: Schedule, start_s: float, bars: int) -> tuple[Floats, Floats]:
+def _nearest(lanes: list[_Lane], schedule: Schedule, start_s: float, bars: int) -> tuple[Doubles, Doubles]:
     """For each note: the nearest hit's offset, and how well its level follows the accents (-1 to 1)."""
     passes = np.arange(math.ceil(bars / schedule.bars))
     offsets_s, agreement = [], []

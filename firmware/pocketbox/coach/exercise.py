@@ -1,12 +1,13 @@
 """What is to be played: notes on a grid of bars, with its tempos and meters."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from pocketbox.drums import BASS, DRUM_KIT
 from pocketbox.errors import InputError
+from pocketbox.tables import Doubles, Ints, Table, np
 
 FORMAT = 1
 MIN_BPM, MAX_BPM = 10, 1000
@@ -15,6 +16,7 @@ DIFFICULTIES = ("beginner", "intermediate", "hard")
 
 # In a recorded performance, a bar's first note may come just ahead of its bar line.
 _AHEAD_BEATS = 0.06
+_Velocity = TypeVar("_Velocity", int, Ints)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +60,15 @@ class Note:
         return replace(self, length_beats=round(beat - self.beat, 9))
 
 
+@dataclass(frozen=True, eq=False)
+class WrittenTable(Table[Note]):
+    make_row, whole_columns = Note, ("velocity",)
+
+    beat: Doubles
+    velocity: Ints
+    length_beats: Doubles
+
+
 class TempoChange(NamedTuple):
     beat: float
     bpm: float
@@ -84,9 +95,14 @@ class Exercise:
     difficulty: str | None = None
     about: str = ""
 
-    @property
+    @cached_property
     def is_bass(self) -> bool:
         return any(note.drum == BASS for note in self.notes)
+
+    @cached_property
+    def table(self) -> WrittenTable:
+        """Without the pitches."""
+        return WrittenTable.of(self.notes)
 
     @property
     def instrument(self) -> str:
@@ -113,6 +129,11 @@ class Exercise:
         from_s, tempo = self._tempo_map[passed]
         return (from_s + (beat - tempo.beat) * 60 / tempo.bpm) * self.bpm / (bpm or self.bpm)
 
+    def seconds_at_each(self, beats: Doubles, bpm: float) -> Doubles:
+        from_s, from_beats, bpms = np.array([(from_s, *tempo) for from_s, tempo in self._tempo_map]).T
+        at = np.searchsorted(from_beats[1:], beats, "right")
+        return np.asarray((from_s[at] + (beats - from_beats[at]) * 60 / bpms[at]) * self.bpm / bpm)
+
     @cached_property
     def _tempo_map(self) -> list[tuple[float, TempoChange]]:
         stretches = [(0.0, TempoChange(0.0, self.bpm))]
@@ -129,11 +150,14 @@ class Exercise:
         if (first, last) == (1, self.bars):
             return self
         begin, end = self.bar_lines[first - 1], self.bar_lines[last]
-        notes = tuple(
-            replace(note, beat=max(0.0, round(note.beat - begin, 9))).cut_at(end - begin)
-            for note in self.notes
-            if begin <= note.beat + _AHEAD_BEATS < end
+        edges = (
+            bisect_left(self.notes, at, key=lambda note: note.beat + _AHEAD_BEATS) for at in (begin, end)
         )
+        notes = self.notes[slice(*edges)]
+        if begin:
+            notes = tuple(replace(note, beat=max(0.0, round(note.beat - begin, 9))) for note in notes)
+        if self.is_bass:
+            notes = tuple(note.cut_at(end - begin) for note in notes)
         if not notes:
             raise InputError(f"{self.name}: no {'bass' if self.is_bass else 'drum'} notes in {span}")
         return replace(
@@ -189,6 +213,6 @@ class Exercise:
         )
 
 
-def emphasis(velocity: int) -> int:
+def emphasis(velocity: _Velocity) -> _Velocity:
     """0 for a ghost note, 1 for a normal stroke, 2 for an accent."""
-    return (velocity >= 60) + (velocity >= 100)
+    return (velocity >= 60) * 1 + (velocity >= 100)

@@ -1,16 +1,15 @@
 """The statistics of a take, all derived from its scored notes."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from statistics import fmean, linear_regression
 from typing import NamedTuple
 
 from pocketbox.coach.exercise import emphasis
-from pocketbox.coach.schedule import TOGETHER_S
-from pocketbox.drums import BASS, DRUMS, Hit
+from pocketbox.coach.schedule import moment_firsts
+from pocketbox.drums import DRUMS, LABELS
+from pocketbox.tables import Doubles, Flags, HitTable, Ints, Table, np
 
 GRADES = ((87, "Distinction"), (75, "Merit"), (60, "Pass"), (0, "Not yet"))
 _CHANCE_Z = 3.0  # strict, because a take is searched for a dozen faults at once
@@ -36,6 +35,41 @@ class ScoredNote:
     """The silence written after it."""
     held_ms: float | None = None
     """How long it sounded; None when it was missed."""
+
+
+@dataclass(frozen=True, eq=False)
+class NoteTable(Table[ScoredNote]):
+    """In order of time."""
+
+    make_row, whole_columns = ScoredNote, ("bar", "velocity")
+
+    due_s: Doubles
+    bar: Ints
+    beat: Doubles
+    velocity: Ints
+    offset_ms: Doubles
+    level_db: Doubles
+    length_ms: Doubles
+    rest_ms: Doubles
+    held_ms: Doubles
+
+    @property
+    def is_played(self) -> Flags:
+        return ~np.isnan(self.offset_ms)
+
+    @property
+    def played_offsets_ms(self) -> Doubles:
+        return self.offset_ms[self.is_played]
+
+    @property
+    def lean_ms(self) -> float | None:
+        return round(float(offsets_ms.mean()), 1) if len(offsets_ms := self.played_offsets_ms) else None
+
+    def in_bars(self, first: int, last: int) -> "NoteTable":
+        return self[slice(*np.searchsorted(self.bar, (first, last + 1)))]
+
+    def count_within(self, window_ms: float) -> int:
+        return int(np.count_nonzero(np.abs(self.offset_ms) <= window_ms))
 
 
 class Estimate(NamedTuple):
@@ -95,109 +129,94 @@ def rounded(value: float | None) -> float | None:
     return None if value is None else round(value, 2)
 
 
-def estimate_mean(values: Sequence[float]) -> Estimate:
-    return Estimate(fmean(values), (_sd([values]) or 0.0) / math.sqrt(len(values)), len(values) - 1)
+def mean_of(values: Doubles) -> float | None:
+    return float(values.mean()) if len(values) else None
 
 
-def drum_figures(
-    notes: Sequence[ScoredNote], extras: Sequence[Hit], window_ms: float
-) -> dict[str, DrumFigures]:
-    figures = {}
-    for drum in (*DRUMS, BASS):
-        due = [note for note in notes if note.drum == drum]
-        extra = sum(hit.drum == drum for hit in extras)
-        if not due and not extra:
-            continue
-        offsets_ms = [note.offset_ms for note in due if note.offset_ms is not None]
-        level_sd_db, accent = _dynamics(due)
+def sd_of(*groups: Doubles) -> float | None:
+    """The sample standard deviation, each value taken from the mean of its own group."""
+    freedom = sum(len(group) - 1 for group in groups)
+    return math.sqrt(sum(map(_squares, groups)) / freedom) if freedom > 0 else None
+
+
+def estimate_mean(values: "Sequence[float] | Doubles") -> Estimate:
+    array = np.asarray(values, float)
+    return Estimate(float(array.mean()), (sd_of(array) or 0.0) / math.sqrt(len(array)), len(array) - 1)
+
+
+def drum_figures(notes: NoteTable, extras: HitTable, window_ms: float) -> dict[str, DrumFigures]:
+    figures, drums = {}, {*notes.drums(), *extras.drums()}
+    for drum in (drum for drum in LABELS if drum in drums):
+        own = np.flatnonzero(notes.is_drum(drum))
+        offsets_ms = notes.offset_ms[own]
+        offsets_ms = offsets_ms[~np.isnan(offsets_ms)]
+        level_sd_db, accent = _dynamics(notes.level_db[own], notes.velocity[own])
         figures[drum] = DrumFigures(
-            due=len(due),
-            in_window=sum(abs(offset) <= window_ms for offset in offsets_ms),
-            missed=len(due) - len(offsets_ms),
-            extra=extra,
-            mean_ms=fmean(offsets_ms) if offsets_ms else None,
-            sd_ms=_sd([offsets_ms]),
-            mean_abs_ms=fmean(map(abs, offsets_ms)) if offsets_ms else None,
+            due=len(own),
+            in_window=int(np.count_nonzero(np.abs(offsets_ms) <= window_ms)),
+            missed=len(own) - len(offsets_ms),
+            extra=int(np.count_nonzero(extras.is_drum(drum))),
+            mean_ms=mean_of(offsets_ms),
+            sd_ms=sd_of(offsets_ms),
+            mean_abs_ms=mean_of(np.abs(offsets_ms)),
             level_sd_db=level_sd_db,
             accent=accent,
         )
     return figures
 
 
-def limb_gaps(notes: Sequence[ScoredNote]) -> list[Gap]:
-    gaps_ms = defaultdict(list)
-    for moment in _moments(notes):
-        for pair in combinations([drum for drum in DRUMS if drum in moment], 2):
-            gaps_ms[pair].append(moment[pair[0]] - moment[pair[1]])
-    return [
-        Gap(*pair, len(gaps_ms[pair]), fmean(gaps_ms[pair]), _sd([gaps_ms[pair]]))
-        for pair in combinations(DRUMS, 2)
-        if pair in gaps_ms
-    ]
+def limb_gaps(notes: NoteTable) -> list[Gap]:
+    firsts, by_moment_ms = moment_firsts(notes.due_s), {}
+    moment = np.arange(len(firsts)).repeat(np.diff(firsts, append=len(notes)))
+    for drum in (drum for drum in notes.drums() if drum in DRUMS):
+        own = np.flatnonzero(notes.is_drum(drum) & notes.is_played)
+        by_moment_ms[drum] = np.full(len(firsts), np.nan)
+        by_moment_ms[drum][moment[own]] = notes.offset_ms[own]
+    gaps = []
+    for drum, other in combinations(by_moment_ms, 2):
+        gaps_ms = by_moment_ms[drum] - by_moment_ms[other]
+        if len(gaps_ms := gaps_ms[~np.isnan(gaps_ms)]):
+            gaps.append(Gap(drum, other, len(gaps_ms), float(gaps_ms.mean()), sd_of(gaps_ms)))
+    return gaps
 
 
-def bar_offsets_ms(notes: Sequence[ScoredNote]) -> dict[int, float]:
-    """The mean offset of each bar that has a hit. Neighbouring strokes err together; bars do so far less."""
-    offsets_ms = defaultdict(list)
-    for note in notes:
-        if note.offset_ms is not None:
-            offsets_ms[note.bar].append(note.offset_ms)
-    return {bar: fmean(values) for bar, values in offsets_ms.items()}
+def bar_means(notes: NoteTable, values: Doubles) -> Doubles:
+    """Over the notes played in each bar that has one. Neighbouring strokes err together; bars far less."""
+    bars = notes.bar[is_played := notes.is_played]
+    counts = np.bincount(bars)
+    return np.bincount(bars, values[is_played])[counts > 0] / counts[counts > 0]
 
 
-def drift(notes: Sequence[ScoredNote], drums: dict[str, DrumFigures]) -> Estimate | None:
+def drift(notes: NoteTable, drums: dict[str, DrumFigures]) -> Estimate | None:
     """How many ms later the last bar lay than the first, by a straight line through all the bars."""
-    by_bar = defaultdict(list)
-    for note in notes:
-        if note.offset_ms is not None:
-            # Without its lean, a drum that comes in half way does not look like drift.
-            by_bar[note.bar].append((note.due_s, note.offset_ms - (drums[note.drum].mean_ms or 0.0)))
-    if len(by_bar) < _MIN_DRIFT_BARS:
+    times_s = bar_means(notes, notes.due_s)
+    if len(times_s) < _MIN_DRIFT_BARS:
         return None
-    times_s = [fmean(time_s for time_s, _ in bar) for bar in by_bar.values()]
-    offsets_ms = [fmean(offset for _, offset in bar) for bar in by_bar.values()]
-    slope, intercept = linear_regression(times_s, offsets_ms)
-    residue = sum((y - slope * x - intercept) ** 2 for x, y in zip(times_s, offsets_ms, strict=True))
-    freedom, span_s = len(by_bar) - 2, max(times_s) - min(times_s)
+    # Without its lean, a drum that comes in half way does not look like drift.
+    leans_ms = np.array([drums[drum].mean_ms or 0.0 if drum in drums else 0.0 for drum in notes.names])
+    offsets_ms = bar_means(notes, notes.offset_ms - leans_ms[notes.drum])
+    times_s, offsets_ms = times_s - times_s.mean(), offsets_ms - offsets_ms.mean()
+    slope = float((times_s * offsets_ms).sum()) / _squares(times_s)
+    freedom, span_s = len(times_s) - 2, float(np.ptp(times_s))
+    residue = _squares(offsets_ms - slope * times_s)
     return Estimate(slope * span_s, math.sqrt(residue / freedom / _squares(times_s)) * span_s, freedom)
 
 
-def _moments(notes: Sequence[ScoredNote]) -> list[dict[str, float]]:
-    """The offsets of the notes that were played, grouped by when they were due."""
-    moments: list[dict[str, float]] = []
-    opened_s = -math.inf
-    for note in notes:
-        if note.due_s - opened_s >= TOGETHER_S:
-            moments.append({})
-            opened_s = note.due_s
-        if note.offset_ms is not None:
-            moments[-1][note.drum] = note.offset_ms
-    return moments
-
-
-def _dynamics(notes: Sequence[ScoredNote]) -> tuple[float | None, Estimate | None]:
-    levels_db, velocities = defaultdict(list), defaultdict(list)
-    for note in notes:
-        if note.level_db is not None:
-            levels_db[emphasis(note.velocity)].append(note.level_db)
-            velocities[emphasis(note.velocity)].append(note.velocity)
-    sd_db = _sd(list(levels_db.values()))
-    if sd_db is None or len(levels_db) < 2:
+def _dynamics(levels_db: Doubles, velocities: Ints) -> tuple[float | None, Estimate | None]:
+    is_heard = ~np.isnan(levels_db)
+    levels_db, velocities = levels_db[is_heard], velocities[is_heard]
+    emphases = emphasis(velocities)
+    kinds = [emphases == kind for kind in np.flatnonzero(np.bincount(emphases))]
+    sd_db = sd_of(*(levels_db[kind] for kind in kinds))
+    if sd_db is None or len(kinds) < 2:
         return sd_db, None
-    weak, strong = sorted(levels_db)[-2:]
-    if fmean(velocities[strong]) - fmean(velocities[weak]) < _MIN_ACCENT_VELOCITY:
+    weak, strong = kinds[-2:]
+    if velocities[strong].mean() - velocities[weak].mean() < _MIN_ACCENT_VELOCITY:
         return sd_db, None
-    error_db = sd_db * math.sqrt(1 / len(levels_db[strong]) + 1 / len(levels_db[weak]))
-    freedom = sum(len(levels) - 1 for levels in levels_db.values())
-    return sd_db, Estimate(fmean(levels_db[strong]) - fmean(levels_db[weak]), error_db, freedom)
+    error_db = sd_db * math.sqrt(1 / np.count_nonzero(strong) + 1 / np.count_nonzero(weak))
+    apart_db = float(levels_db[strong].mean() - levels_db[weak].mean())
+    return sd_db, Estimate(apart_db, error_db, len(levels_db) - len(kinds))
 
 
-def _squares(values: Sequence[float]) -> float:
-    mean = fmean(values)
-    return sum((value - mean) ** 2 for value in values)
-
-
-def _sd(groups: Sequence[Sequence[float]]) -> float | None:
-    """The sample standard deviation, each value taken from the mean of its own group."""
-    freedom = sum(len(group) - 1 for group in groups)
-    return math.sqrt(sum(map(_squares, groups)) / freedom) if freedom > 0 else None
+def _squares(values: Doubles) -> float:
+    return float(np.square(values - values.mean()).sum())

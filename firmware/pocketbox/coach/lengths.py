@@ -1,13 +1,11 @@
 """How long a bass player held each note, and whether the rests were left silent."""
 
-from bisect import bisect_left
-from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean, stdev
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from pocketbox.coach.figures import ScoredNote, estimate_mean, grade_of, rounded
-from pocketbox.drums import Hit
+from pocketbox.coach.figures import NoteTable, estimate_mean, grade_of, mean_of, rounded, sd_of
+from pocketbox.tables import Choices, Doubles, Flags, HitTable, Numbers, np
 
 TOLERANCES = {"beginner": (80, 0.25), "intermediate": (40, 0.15), "pro": (20, 0.1)}
 """How far a length may be out: so many ms, or this share of the note if that is more."""
@@ -30,46 +28,78 @@ class HeldNote(NamedTuple):
         return "short" if self.error_ms < 0 else "long"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LengthFigures:
-    """A figure is None when too few notes were played to give it."""
+    """Each array has an item for each note of the score. A figure is None when too few were played."""
 
-    notes: tuple[HeldNote | None, ...]
-    """One for each note of the score; None where it was missed."""
+    errors_ms: Doubles
+    """NaN where the note was missed."""
+    tolerances_ms: Doubles
+    has_rest: Flags
+    """It was played, and a rest follows."""
+    is_rest_kept: Flags
+
+    @cached_property
+    def notes(self) -> tuple[HeldNote | None, ...]:
+        """None where it was missed."""
+        columns = self.to_columns()
+        errors_ms, kept = columns["length_error_ms"].values(), columns["rest_kept"].values()
+        notes = map(HeldNote, errors_ms, self.tolerances_ms.tolist(), kept)
+        return tuple(None if note.error_ms is None else note for note in notes)
 
     @property
     def played(self) -> list[HeldNote]:
         return [note for note in self.notes if note]
 
+    @property
+    def played_count(self) -> int:
+        return len(self._played_ms)
+
+    @cached_property
+    def _played_ms(self) -> Doubles:
+        return self.errors_ms[~np.isnan(self.errors_ms)]
+
+    @property
+    def played_tolerances_ms(self) -> Doubles:
+        return self.tolerances_ms[~np.isnan(self.errors_ms)]
+
+    @cached_property
+    def _is(self) -> dict[str, Flags]:
+        errors_ms, most_ms = self.errors_ms, self.tolerances_ms
+        return {
+            "right": np.abs(errors_ms) <= most_ms,
+            "short": errors_ms < -most_ms,
+            "long": errors_ms > most_ms,
+        }
+
     def count(self, verdict: str) -> int:
-        return sum(note.verdict == verdict for note in self.played)
+        return int(np.count_nonzero(self._is[verdict]))
 
     @property
     def rests(self) -> int:
-        return sum(note.rest_kept is not None for note in self.played)
+        return int(np.count_nonzero(self.has_rest))
 
     @property
     def rests_kept(self) -> int:
-        return sum(bool(note.rest_kept) for note in self.played)
+        return int(np.count_nonzero(self.is_rest_kept))
 
     @property
     def mean_ms(self) -> float | None:
-        return fmean(note.error_ms for note in self.played) if self.played else None
+        return mean_of(self._played_ms)
 
     @property
     def mean_abs_ms(self) -> float | None:
-        return fmean(abs(note.error_ms) for note in self.played) if self.played else None
+        return mean_of(np.abs(self._played_ms))
 
     @property
     def sd_ms(self) -> float | None:
-        return stdev(note.error_ms for note in self.played) if len(self.played) > 1 else None
+        return sd_of(self._played_ms)
 
     @property
     def accuracy(self) -> float:
         """Missed notes cost the timing grade, and this one only when they are most of the take."""
-        played = self.played
-        good = sum(note.verdict == "right" and note.rest_kept is not False for note in played)
-        return round(100 * good / (len(self.notes) if self._mostly_missed else len(played)), 1)
+        good = int(np.count_nonzero(self._is["right"] & (self.is_rest_kept | ~self.has_rest)))
+        return round(100 * good / (len(self.errors_ms) if self._mostly_missed else self.played_count), 1)
 
     @property
     def grade(self) -> str:
@@ -78,13 +108,13 @@ class LengthFigures:
     @property
     def fault(self) -> str | None:
         """The sentence for the commonest fault, if there is one worth naming."""
-        played = self.played
+        played = self.played_count
         findings = []
         for verdict, words in (("short", "clipped {:.0f} ms short"), ("long", "held {:.0f} ms too long")):
-            errors_ms = [note.error_ms for note in played if note.verdict == verdict]
-            if len(errors_ms) >= max(_MIN_SLIPS, _MIN_SLIP_SHARE * len(played)):
-                size = words.format(abs(fmean(errors_ms)))
-                findings.append((len(errors_ms), f"{len(errors_ms)} of {len(played)} notes {size}"))
+            errors_ms = self.errors_ms[self._is[verdict]]
+            if len(errors_ms) >= max(_MIN_SLIPS, _MIN_SLIP_SHARE * played):
+                size = words.format(abs(errors_ms.mean()))
+                findings.append((len(errors_ms), f"{len(errors_ms)} of {played} notes {size}"))
         broken = self.rests - self.rests_kept
         if broken >= max(_MIN_SLIPS, _MIN_SLIP_SHARE * self.rests):
             findings.append((broken, f"{broken} of {self.rests} rests were not silent: mute the string"))
@@ -93,21 +123,21 @@ class LengthFigures:
     @property
     def tendency(self) -> str | None:
         """The sentence for a steady error of half the tolerance or more."""
-        if len(played := self.played) < _MIN_NOTES:
+        if self.played_count < _MIN_NOTES:
             return None
-        lean = estimate_mean([note.error_ms for note in played])
-        if lean.beyond_chance and abs(lean.value) >= fmean(note.tolerance_ms for note in played) / 2:
+        lean = estimate_mean(self._played_ms)
+        if lean.beyond_chance and abs(lean.value) >= self.played_tolerances_ms.mean() / 2:
             return f"Notes run a little {'short' if lean.value < 0 else 'long'}, by {abs(lean.value):.0f} ms"
         return None
 
     @property
     def advice(self) -> str:
-        played = self.played
+        played = self.played_count
         if self._mostly_missed:
             return "Too few notes were played to judge their lengths"
         if fault := self.fault:
             return fault
-        if len(played) < _MIN_NOTES:
+        if played < _MIN_NOTES:
             return "Too few notes to advise on: play for longer"
         if tendency := self.tendency:
             return tendency
@@ -117,7 +147,10 @@ class LengthFigures:
 
     @property
     def _mostly_missed(self) -> bool:
-        return len(self.played) < len(self.notes) / 2
+        return self.played_count < len(self.errors_ms) / 2
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LengthFigures) and self.notes == other.notes
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -126,31 +159,27 @@ class LengthFigures:
             **{key: rounded(getattr(self, key)) for key in ("mean_ms", "sd_ms", "mean_abs_ms")},
         }
 
-
-def length_figures(notes: Sequence[ScoredNote], extras: Sequence[Hit], level: str) -> LengthFigures | None:
-    """None when no note has a written length. `notes` and `extras` are in order of time."""
-    if all(note.length_ms is None for note in notes):
-        return None
-    extras_s = [hit.time_s for hit in extras]
-    following = [*notes[1:], None]
-    return LengthFigures(
-        tuple(_judge(note, after, extras_s, level) for note, after in zip(notes, following, strict=True))
-    )
+    def to_columns(self) -> dict[str, Choices | Numbers]:
+        """What is stored with each note."""
+        kept = Choices(self.has_rest.astype(int) + self.is_rest_kept, (None, False, True))
+        return {"length_error_ms": Numbers(self.errors_ms, 2), "rest_kept": kept}
 
 
-def _judge(note: ScoredNote, after: ScoredNote | None, extras_s: list[float], level: str) -> HeldNote | None:
-    if note.length_ms is None or note.held_ms is None or note.offset_ms is None:
+def length_figures(notes: NoteTable, extras: HitTable, level: str) -> LengthFigures | None:
+    """None when no note has a written length. `extras` are in order of time."""
+    length_ms, rest_ms = notes.length_ms, np.nan_to_num(notes.rest_ms)
+    if np.isnan(length_ms).all():
         return None
     least_ms, share = TOLERANCES[level]
-    error_ms, rest_ms = note.held_ms - note.length_ms, note.rest_ms or 0.0
+    errors_ms = np.where(notes.is_played, notes.held_ms - length_ms, np.nan)
     # However short the note, half of it is not all of it.
-    tolerance_ms = min(max(least_ms, share * note.length_ms), max(note.length_ms / 2, least_ms / 2))
-    if rest_ms < MIN_REST_MS:
-        # The next note ends this one. When that comes early, late or not at all, the fault is its timing.
-        if after and after.offset_ms is not None:
-            error_ms = max(error_ms, error_ms + note.offset_ms - after.offset_ms)
-        return HeldNote(round(min(error_ms, 0.0), 2), tolerance_ms, None)
-    opens_s = note.due_s + note.length_ms / 1000
-    intruded = bisect_left(extras_s, opens_s) < bisect_left(extras_s, opens_s + rest_ms / 1000)
-    kept = error_ms <= min(tolerance_ms, max(rest_ms / 2, least_ms / 2)) and not intruded
-    return HeldNote(round(error_ms, 2), tolerance_ms, kept)
+    tolerances_ms = np.minimum(np.maximum(least_ms, share * length_ms), np.maximum(length_ms, least_ms) / 2)
+    has_rest = ~np.isnan(errors_ms) & (rest_ms >= MIN_REST_MS)
+    opens_s = notes.due_s + length_ms / 1000
+    extras_before = np.searchsorted(extras.time_s, [opens_s, opens_s + rest_ms / 1000])
+    is_stopped = errors_ms <= np.minimum(tolerances_ms, np.maximum(rest_ms, least_ms) / 2)
+    is_rest_kept = has_rest & is_stopped & (extras_before[0] >= extras_before[1])
+    # With no rest, the next note ends this one. If that is early, late or missing, the fault is its timing.
+    joined_ms = np.fmax(errors_ms, errors_ms + notes.offset_ms - np.append(notes.offset_ms[1:], np.nan))
+    errors_ms = np.where(has_rest, errors_ms, np.minimum(joined_ms, 0.0))
+    return LengthFigures(errors_ms.round(2), tolerances_ms, has_rest, is_rest_kept)

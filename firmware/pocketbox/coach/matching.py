@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pocketbox.tables import Doubles, Ints, np
+
 
 class _Chain(NamedTuple):
     """A set of pairs, held as its last pair and the set before it."""
@@ -11,6 +13,31 @@ class _Chain(NamedTuple):
     note: int
     hit: int
     before: "_Chain | None"
+
+
+def pair_off(due_s: Doubles, played_s: Doubles, reach_s: float) -> Ints:
+    """For each note, the index of its hit or -1: what `match` gives, but quick.
+
+    Nothing can beat each note's nearest hit, so `match` is left only the stretches where two want the same.
+    """
+    if not len(played_s) or not len(due_s):
+        return np.full(len(due_s), -1)
+    first, end = (
+        np.searchsorted(played_s, due_s - reach_s, "right"),
+        np.searchsorted(played_s, due_s + reach_s),
+    )
+    nearest = np.searchsorted((played_s[1:] + played_s[:-1]) / 2, due_s)
+    paired = np.where(first < end, np.clip(nearest, first, end - 1), -1)
+    is_contested = (paired[1:] == paired[:-1]) & (paired[1:] >= 0)
+    if is_contested.any():
+        stretch = np.cumsum(np.append(0, first[1:] >= end[:-1]))  # no hit is within reach of two of these
+        notes = np.flatnonzero(np.isin(stretch, stretch[1:][is_contested]))
+        edges = [np.bincount(at[notes], minlength=len(played_s) + 1) for at in (first, end)]
+        hits = np.flatnonzero(np.cumsum(edges[0] - edges[1]))
+        pairs = match(due_s[notes].tolist(), played_s[hits].tolist(), reach_s)
+        paired[notes] = -1
+        paired[notes[list(pairs)]] = hits[list(pairs.values())]
+    return paired
 
 
 def match(due_s: Sequence[float], played_s: Sequence[float], reach_s: float) -> dict[int, int]:

@@ -1,15 +1,13 @@
 """One pass of an exercise in seconds, on the drums that a kit has."""
 
-from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
-from itertools import pairwise
-from statistics import median
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pocketbox.coach.exercise import Exercise
 from pocketbox.drums import BASS, DRUMS, LABELS
 from pocketbox.errors import InputError
+from pocketbox.tables import Doubles, Ints, Table, median, np
 
 # What stands in for a piece that the kit lacks, nearest first. Nothing stands in for the kick or the snare.
 KIN = {
@@ -38,14 +36,25 @@ class Due(NamedTuple):
     """How long a bass note is held."""
 
 
+@dataclass(frozen=True, eq=False)
+class DueTable(Table[Due]):
+    make_row, whole_columns = Due, ("bar", "velocity")
+
+    time_s: Doubles
+    bar: Ints
+    beat: Doubles
+    velocity: Ints
+    length_s: Doubles
+
+
 @dataclass(frozen=True)
 class Schedule:
-    notes: tuple[Due, ...]
+    notes: DueTable
     bar_lines_s: tuple[float, ...]
     reach_s: float
     """How far from a note a hit may land and still be that note."""
     folded: dict[str, str]
-    not_scored: tuple[Due, ...]
+    not_scored: DueTable
 
     @property
     def bars(self) -> int:
@@ -60,66 +69,103 @@ class Schedule:
         passes, bar = divmod(bar, self.bars)
         return passes * self.length_s + self.bar_lines_s[bar]
 
-    def repeated(self, bars: int) -> list[Due]:
-        return [
-            Due(drum, time_s + done // self.bars * self.length_s, done + bar, beat, velocity, length_s)
-            for done in range(0, bars, self.bars)
-            for drum, time_s, bar, beat, velocity, length_s in self.notes
-            if done + bar < bars
-        ]
+    def repeated(self, bars: int) -> DueTable:
+        passes, count = -(-bars // self.bars), len(self.notes)
+        due, done = self.notes.only(np.tile(np.arange(count), passes)), np.arange(passes).repeat(count)
+        due = replace(due, time_s=due.time_s + done * self.length_s, bar=due.bar + done * self.bars)
+        return due[: int(np.searchsorted(due.bar, bars))]
 
     def times_by_drum(self, bars: int, start_s: float = 0.0) -> dict[str, list[float]]:
-        times_s: dict[str, list[float]] = {}
-        for note in self.repeated(bars):
-            times_s.setdefault(note.drum, []).append(start_s + note.time_s)
-        return times_s
+        due = self.repeated(bars)
+        return {drum: (start_s + due.time_s[due.is_drum(drum)]).tolist() for drum in due.drums_as_they_come()}
 
     def count_not_scored(self, bars: int) -> dict[str, int]:
-        passes, more_bars = divmod(bars, self.bars)
-        counts: Counter[str] = Counter()
-        for note in self.not_scored:
-            counts[note.drum] += passes + (note.bar < more_bars)
-        return dict(counts)
+        (passes, more_bars), notes = divmod(bars, self.bars), self.not_scored
+        counts = passes + (notes.bar < more_bars)
+        return {drum: int(counts[notes.is_drum(drum)].sum()) for drum in notes.drums()}
 
 
-def make_schedule(exercise: Exercise, kit_drums: Collection[str], bpm: float) -> Schedule:
+_last: tuple[Exercise, tuple[frozenset[str], float], Schedule] | None = None
+
+
+def _stand_ins(exercise: Exercise, kit_drums: Collection[str]) -> dict[str, str | None]:
+    """The kit's drum for each of the exercise's. Refuses a kit that can play none of them."""
     if exercise.is_bass and BASS not in kit_drums:
         raise InputError(f"{exercise.name} is a bass line, and the kit is drums")
     if not exercise.is_bass and set(kit_drums) == {BASS}:
         raise InputError(f"{exercise.name} is for drums, and the instrument is the bass")
     stand_in = {
         drum: next((kin for kin in (drum, *KIN.get(drum, ())) if kin in kit_drums), None)
-        for drum in dict.fromkeys(note.drum for note in exercise.notes)
+        for drum in exercise.table.drums()
     }
-    notes, not_scored = [], []
-    last_s: dict[str, float] = {}
-    for note in exercise.notes:
-        drum, bar = stand_in[note.drum], exercise.bar_of(note.beat) - 1
-        time_s, beat = exercise.seconds_at(note.beat, bpm), note.beat - exercise.bar_lines[bar]
-        length_s = None
-        if note.length_beats is not None:
-            length_s = exercise.seconds_at(note.beat + note.length_beats, bpm) - time_s
-        if drum is None:
-            not_scored.append(Due(note.drum, time_s, bar, beat, note.velocity))
-        elif time_s - last_s.get(drum, -1.0) >= TOGETHER_S:
-            notes.append(Due(drum, time_s, bar, beat, note.velocity, length_s))
-            last_s[drum] = time_s
-        elif length_s is not None:  # a chord sounds until its last string stops
-            notes[-1] = notes[-1]._replace(length_s=max(notes[-1].length_s or 0.0, length_s))
-    if not notes:
+    if not any(stand_in.values()):
         wanted = ", ".join(LABELS[drum] for drum in DRUMS if drum in stand_in)
         raise InputError(f"{exercise.name}: the kit has none of this exercise's drums ({wanted})")
+    return stand_in
+
+
+def make_schedule(exercise: Exercise, kit_drums: Collection[str], bpm: float) -> Schedule:
+    """The last one is remembered: a take needs it before it starts, and again in a hurry when it ends."""
+    global _last
+    asked, last = (frozenset(kit_drums), bpm), _last
+    if last is None or last[0] is not exercise or last[1] != asked:
+        last = _last = exercise, asked, _new_schedule(exercise, kit_drums, bpm)
+    return last[2]
+
+
+def _new_schedule(exercise: Exercise, kit_drums: Collection[str], bpm: float) -> Schedule:
+    stand_in = _stand_ins(exercise, kit_drums)
+    written, bar_lines = exercise.table, np.array(exercise.bar_lines)
+    bar = np.searchsorted(bar_lines[:-1], written.beat, "right") - 1
+    time_s = exercise.seconds_at_each(written.beat, bpm)
+    length_s = written.length_beats
+    if exercise.is_bass:
+        length_s = exercise.seconds_at_each(written.beat + length_s, bpm) - time_s
+    beat = written.beat - bar_lines[bar]
+    due = DueTable(written.drum, time_s, bar, beat, written.velocity, length_s, names=written.names)
+    played_on = np.array([due.names.index(kin) if (kin := stand_in.get(d)) else -1 for d in due.names])[
+        due.drum
+    ]
+    notes = _as_strokes(replace(due, drum=played_on).only(played_on >= 0))
     return Schedule(
-        notes=tuple(notes),
-        bar_lines_s=tuple(exercise.seconds_at(beat, bpm) for beat in exercise.bar_lines),
-        reach_s=_reach_s([note.time_s for note in notes], bpm),
+        notes=notes,
+        bar_lines_s=tuple(exercise.seconds_at_each(bar_lines, bpm).tolist()),
+        reach_s=_reach_s(notes.time_s, bpm),
         folded={drum: kin for drum, kin in stand_in.items() if kin and kin != drum},
-        not_scored=tuple(not_scored),
+        not_scored=due.only(played_on < 0),
     )
 
 
-def _reach_s(times_s: list[float], bpm: float) -> float:
+def _as_strokes(notes: DueTable) -> DueTable:
+    """Notes that come together on one drum are one stroke."""
+    is_kept, length_s = np.ones(len(notes), bool), notes.length_s.copy()
+    for drum in notes.drums():
+        own = np.flatnonzero(notes.is_drum(drum))
+        if (np.diff(notes.time_s[own]) < TOGETHER_S).any():
+            firsts = moment_firsts(notes.time_s[own])
+            is_kept[np.delete(own, firsts)] = False
+            # A chord sounds until its last string stops.
+            length_s[own[firsts]] = np.fmax.reduceat(length_s[own], firsts)
+    return notes if is_kept.all() else replace(notes, length_s=length_s).only(is_kept)
+
+
+def moment_firsts(times_s: Doubles) -> Ints:
+    """The index at which each moment opens. It takes in all that comes within TOGETHER_S of that."""
+    firsts = np.flatnonzero(np.diff(times_s, prepend=-np.inf) >= TOGETHER_S)
+    ends, inner = np.append(firsts, len(times_s))[1:], []
+    is_run = times_s[ends - 1] - times_s[firsts] >= TOGETHER_S  # small steps that add up, as in a roll
+    for first, end in zip(firsts[is_run].tolist(), ends[is_run].tolist(), strict=True):
+        opened_s = times_s[first]
+        for at, time_s in enumerate(times_s[first:end].tolist(), first):
+            if time_s - opened_s >= TOGETHER_S:
+                opened_s = time_s
+                inner.append(at)
+    return np.sort(np.append(firsts, inner)) if inner else firsts
+
+
+def _reach_s(times_s: Doubles, bpm: float) -> float:
     """Half the usual step between notes: a hit further off than that is in another place in the bar."""
-    steps_s = [b - a for a, b in pairwise(times_s) if b - a >= TOGETHER_S]
+    steps_s = np.diff(times_s)
+    steps_s = steps_s[steps_s >= TOGETHER_S]
     most_s = max(_MAX_REACH_S, 60 / bpm / 8)  # slow tempos allow a thirty-second note
-    return min(max(median(steps_s) / 2, _MIN_REACH_S), most_s) if steps_s else most_s
+    return min(max(median(steps_s) / 2, _MIN_REACH_S), most_s) if len(steps_s) else most_s

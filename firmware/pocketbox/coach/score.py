@@ -1,20 +1,22 @@
 """Score a take: the hits that were heard, against the notes that were due."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
-from pocketbox.coach import figures
+from pocketbox.coach import alignment, figures
 from pocketbox.coach.advice import advise
 from pocketbox.coach.exercise import MAX_BPM, MIN_BPM, Exercise
-from pocketbox.coach.figures import DrumFigures, Estimate, Gap, ScoredNote, rounded
+from pocketbox.coach.figures import DrumFigures, Estimate, Gap, NoteTable, ScoredNote, rounded
 from pocketbox.coach.lengths import LengthFigures, length_figures
-from pocketbox.coach.matching import match
-from pocketbox.coach.schedule import Due, Schedule, make_schedule
+from pocketbox.coach.matching import pair_off
+from pocketbox.coach.schedule import DueTable, Schedule, make_schedule
 from pocketbox.drums import Hit
 from pocketbox.errors import InputError
+from pocketbox.tables import Choices, HitTable, Ints, JsonRows, Numbers, np
 
 FORMAT = 1
 LEVELS = {"beginner": 40, "intermediate": 20, "pro": 10}
@@ -36,8 +38,8 @@ class Score:
     repeats: int
     """Passes begun. The last is cut short when the playing stopped part way through it."""
     bars: int
-    notes: tuple[ScoredNote, ...]
-    extras: tuple[Hit, ...]
+    notes: Sequence[ScoredNote]
+    extras: Sequence[Hit]
     hits_outside: int
     """Hits before the first beat or after the last bar, which cost nothing."""
     folded: dict[str, str]
@@ -50,16 +52,29 @@ class Score:
         return LEVELS[self.level]
 
     @cached_property
+    def table(self) -> NoteTable:
+        return NoteTable.of(self.notes)
+
+    @cached_property
+    def extras_table(self) -> HitTable:
+        return HitTable.of(self.extras)
+
+    @cached_property
     def drums(self) -> dict[str, DrumFigures]:
-        return figures.drum_figures(self.notes, self.extras, self.window_ms)
+        return figures.drum_figures(self.table, self.extras_table, self.window_ms)
 
     @cached_property
     def gaps(self) -> list[Gap]:
-        return figures.limb_gaps(self.notes)
+        return figures.limb_gaps(self.table)
 
     @cached_property
     def drift(self) -> Estimate | None:
-        return figures.drift(self.notes, self.drums)
+        return figures.drift(self.table, self.drums)
+
+    @property
+    def played_count(self) -> int:
+        """How many of the notes were not missed."""
+        return len(self.table.played_offsets_ms)
 
     @property
     def accuracy(self) -> float:
@@ -76,13 +91,18 @@ class Score:
         return self.lengths_at(self.level)
 
     def lengths_at(self, level: str) -> LengthFigures | None:
-        return length_figures(self.notes, self.extras, level)
+        return length_figures(self.table, self.extras_table, level)
 
     @cached_property
     def advice(self) -> str:
         return advise(self)
 
     def to_json(self) -> dict[str, Any]:
+        data = self.to_record()
+        return data | {"notes": data["notes"].rows, "extras": data["extras"].rows}
+
+    def to_record(self) -> dict[str, Any]:
+        """As `to_json`, but with the notes and the extras left as columns, which are quick to store."""
         return {
             "format": FORMAT,
             **{key: getattr(self, key) for key in _PLAIN_FIELDS},
@@ -95,45 +115,39 @@ class Score:
             "drift_ms": rounded(self.drift.value) if self.drift else None,
             **({"lengths": self.lengths.to_json()} if self.lengths else {}),
             "notes": self._notes_json(),
-            "extras": [_hit_json(hit) for hit in self.extras],
+            "extras": self.extras_table.to_json(),
         }
 
-    def _notes_json(self) -> list[dict[str, Any]]:
-        notes = [{key: getattr(note, key) for key in _NOTE_FIELDS} for note in self.notes]
-        if self.lengths:
-            for entry, note, held in zip(notes, self.notes, self.lengths.notes, strict=True):
-                entry |= {key: getattr(note, key) for key in _LENGTH_FIELDS}
-                entry["length_error_ms"] = held.error_ms if held else None
-                entry["rest_kept"] = held.rest_kept if held else None
-        return notes
+    def _notes_json(self) -> JsonRows:
+        notes = self.table
+        decimals = _NOTE_DECIMALS | (_LENGTH_DECIMALS if self.lengths else {})
+        return JsonRows(
+            notes,
+            drum=Choices(notes.drum, notes.names),
+            **{key: Numbers(getattr(notes, key), places) for key, places in decimals.items()},
+            **(self.lengths.to_columns() if self.lengths else {}),
+        )
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Score":
         if data["format"] > FORMAT:
             raise InputError("this score was saved by a newer Pocketbox")
-        return cls(
-            **{key: data[key] for key in _PLAIN_FIELDS},
-            notes=tuple(
-                ScoredNote(*(note[key] for key in _NOTE_FIELDS), *map(note.get, _LENGTH_FIELDS))
-                for note in data["notes"]
-            ),
-            extras=tuple(
-                Hit(h["drum"], h["time_s"], h["level_db"], h.get("duration_s")) for h in data["extras"]
-            ),
-        )
+        notes, extras = data["notes"], data["extras"]
+        if isinstance(notes, JsonRows):
+            notes, extras = notes.table, extras.table
+        else:
+            written = itemgetter("drum", *_NOTE_DECIMALS)
+            notes = tuple(ScoredNote(*written(note), *map(note.get, _LENGTH_DECIMALS)) for note in notes)
+            extras = tuple(Hit(h["drum"], h["time_s"], h["level_db"], h.get("duration_s")) for h in extras)
+        return cls(**{key: data[key] for key in _PLAIN_FIELDS}, notes=notes, extras=extras)
 
 
 _PLAIN_FIELDS = (
     *("exercise_name", "level", "bpm", "start_s", "start_found"),
     *("repeats", "bars", "hits_outside", "folded", "not_scored"),
 )
-_NOTE_FIELDS = ("drum", "due_s", "bar", "beat", "velocity", "offset_ms", "level_db")
-_LENGTH_FIELDS = ("length_ms", "rest_ms", "held_ms")
-
-
-def _hit_json(hit: Hit) -> dict[str, Any]:
-    duration = {} if hit.duration_s is None else {"duration_s": hit.duration_s}
-    return {"drum": hit.drum, "time_s": hit.time_s, "level_db": hit.level_db, **duration}
+_NOTE_DECIMALS = {"due_s": 6, "bar": 0, "beat": 4, "velocity": 0, "offset_ms": 2, "level_db": 1}
+_LENGTH_DECIMALS = {"length_ms": 2, "rest_ms": 2, "held_ms": 2}
 
 
 def _drum_json(drum: DrumFigures) -> dict[str, float | None]:
@@ -156,16 +170,27 @@ def score_take(
 ) -> Score:
     """Score `hits`. The first beat and the number of repeats are found from the playing when not given."""
     bpm = exercise.bpm if bpm is None else bpm
+    score = score_hits(HitTable.of(hits), exercise, kit_drums, bpm, start_s, repeats, level)
+    return replace(score, notes=tuple(score.notes), extras=tuple(score.extras))
+
+
+def score_hits(
+    hits: HitTable,
+    exercise: Exercise,
+    kit_drums: Collection[str],
+    bpm: float,
+    start_s: float | None,
+    repeats: int | None,
+    level: str,
+) -> Score:
+    """`score_take`, with no object made for each note."""
     _check_choices(bpm, start_s, repeats, level)
     schedule = make_schedule(exercise, kit_drums, bpm)
     _check_length(exercise.name, schedule, repeats or 1)
-    heard = sorted(map(_as_stored, hits), key=lambda hit: hit.time_s)
+    heard = hits.as_stored().in_order()
     start_found = start_s is None
-    if start_s is None or repeats is None:
-        from pocketbox.coach import alignment  # needs NumPy, which showing a stored score does not
-
-        if start_s is None:
-            start_s = alignment.find_start_s(heard, schedule, repeats)
+    if start_s is None:
+        start_s = alignment.find_start_s(heard, schedule, repeats)
     bars = repeats * schedule.bars if repeats else alignment.count_bars(heard, schedule, start_s)
     repeats = math.ceil(bars / schedule.bars)
     _check_length(exercise.name, schedule, repeats)
@@ -175,10 +200,9 @@ def score_take(
     # The span closes one reach early: a last stroke on the downbeat after the last bar is an ending.
     opens_s = start_s - schedule.reach_s
     closes_s = opens_s + schedule.bar_line_s(bars)
-    used = set(paired.values())
-    unused = [hit for index, hit in enumerate(heard) if index not in used]
-    extras = tuple(hit for hit in unused if opens_s <= hit.time_s < closes_s)
-    next_s = [*(note.time_s for note in due[1:]), schedule.bar_line_s(bars)]
+    is_unused = np.ones(len(heard), bool)
+    is_unused[paired[paired >= 0]] = False
+    extras = heard.only(is_unused & (opens_s <= heard.time_s) & (heard.time_s < closes_s))
     return Score(
         exercise_name=exercise.name,
         level=level,
@@ -187,20 +211,12 @@ def score_take(
         start_found=start_found,
         repeats=repeats,
         bars=bars,
-        notes=tuple(
-            _scored(n, next_s[i], start_s, heard[paired[i]] if i in paired else None)
-            for i, n in enumerate(due)
-        ),
+        notes=_scored(due, schedule.bar_line_s(bars), start_s, heard, paired),
         extras=extras,
-        hits_outside=len(unused) - len(extras),
-        folded=schedule.folded,
+        hits_outside=int(np.count_nonzero(is_unused)) - len(extras),
+        folded=dict(schedule.folded),
         not_scored=schedule.count_not_scored(bars),
     )
-
-
-def _as_stored(hit: Hit) -> Hit:
-    duration_s = None if hit.duration_s is None else round(float(hit.duration_s), 6)
-    return Hit(hit.drum, round(float(hit.time_s), 6), round(float(hit.level_db), 1), duration_s)
 
 
 def _check_choices(bpm: float, start_s: float | None, repeats: int | None, level: str) -> None:
@@ -220,31 +236,27 @@ def _check_length(name: str, schedule: Schedule, repeats: int) -> None:
         raise InputError(f"{name}: at this tempo and with repeats of {repeats}, it is more than {limit}")
 
 
-def _pair(due: list[Due], heard: list[Hit], start_s: float, reach_s: float) -> dict[int, int]:
-    """The index in `heard` for each index in `due` that was played."""
-    paired = {}
-    for drum in {note.drum for note in due}:
-        notes = [index for index, note in enumerate(due) if note.drum == drum]
-        hits = [index for index, hit in enumerate(heard) if hit.drum == drum]
-        pairs = match([start_s + due[i].time_s for i in notes], [heard[i].time_s for i in hits], reach_s)
-        paired.update({notes[note]: hits[hit] for note, hit in pairs.items()})
+def _pair(due: DueTable, heard: HitTable, start_s: float, reach_s: float) -> Ints:
+    """For each note, the index in `heard` of its hit, or -1."""
+    paired = np.full(len(due), -1)
+    for drum in due.drums():
+        notes, hits = np.flatnonzero(due.is_drum(drum)), np.flatnonzero(heard.is_drum(drum))
+        paired[notes] = np.append(hits, -1)[
+            pair_off(start_s + due.time_s[notes], heard.time_s[hits], reach_s)
+        ]
     return paired
 
 
-def _scored(note: Due, next_s: float, start_s: float, hit: Hit | None) -> ScoredNote:
-    due_s = round(float(start_s) + note.time_s, 6)
-    offset_ms = round(1000 * (hit.time_s - due_s), 2) if hit else None
-    level_db = hit.level_db if hit else None
-    scored = ScoredNote(
-        note.drum, due_s, note.bar + 1, round(note.beat, 4), note.velocity, offset_ms, level_db
+def _scored(due: DueTable, end_s: float, start_s: float, heard: HitTable, paired: Ints) -> NoteTable:
+    due_s = (start_s + due.time_s).round(6)
+    played_s, level_db, held_s = (
+        np.append(column, np.nan)[paired] for column in (heard.time_s, heard.level_db, heard.duration_s)
     )
-    if note.length_s is None:
-        return scored
-    room_s = next_s - note.time_s
-    length_s = min(note.length_s, room_s)
-    return replace(
-        scored,
-        length_ms=round(1000 * length_s, 2),
-        rest_ms=round(1000 * (room_s - length_s), 2),
-        held_ms=None if hit is None or hit.duration_s is None else round(1000 * hit.duration_s, 2),
+    room_s = np.diff(due.time_s, append=end_s)
+    length_s = np.minimum(due.length_s, room_s)
+    held_s[np.isnan(length_s)] = np.nan
+    offset_ms, *lengths_ms = (
+        (1000 * s).round(2) for s in (played_s - due_s, length_s, room_s - length_s, held_s)
     )
+    written = due.drum, due_s, due.bar + 1, due.beat.round(4), due.velocity
+    return NoteTable(*written, offset_ms, level_db, *lengths_ms, names=due.names)

@@ -18,13 +18,25 @@ def locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def write_whole(path: Path, content: bytes) -> None:
+def write_whole(path: Path, *content: bytes | memoryview) -> None:
     make_folder(path.parent)
-    write_pieces(path, [content])
+    with _replacing(path) as descriptor:
+        for piece in content:
+            write_all(descriptor, piece)
+        os.fsync(descriptor)
 
 
 def write_pieces(path: Path, pieces: Iterable[bytes]) -> None:
-    """Replace a file in one step, and return once it is on the card. If `pieces` raises, nothing changes.
+    """If `pieces` raises, nothing changes."""
+    with _replacing(path) as descriptor:
+        for piece in pieces:
+            write_all(descriptor, piece)
+            os.fsync(descriptor)  # piece by piece, so that progress is true and no one wait is long
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[int]:
+    """Replaces a file in one step with what is written and flushed, and ends once that is on the card.
 
     The caller holds the lock: a folder has one scratch name, so that cuts cannot pile up leftovers.
     """
@@ -32,9 +44,7 @@ def write_pieces(path: Path, pieces: Iterable[bytes]) -> None:
     try:
         flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_NOFOLLOW
         with blamed_on(path), opened(scratch, flags) as descriptor:
-            for piece in pieces:
-                write_all(descriptor, piece)
-                os.fsync(descriptor)  # piece by piece, so that progress is true and no one wait is long
+            yield descriptor
         scratch.replace(path)
     except BaseException:
         with suppress(OSError):
@@ -65,7 +75,7 @@ def sync_folder(folder: Path) -> None:
                 raise
 
 
-def write_all(descriptor: int, content: bytes) -> None:
+def write_all(descriptor: int, content: bytes | memoryview) -> None:
     rest = memoryview(content)
     while rest:
         rest = rest[os.write(descriptor, rest) :]

@@ -3,7 +3,8 @@
 import hashlib
 import json
 import zlib
-from dataclasses import asdict, dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields
 from typing import NamedTuple, Self
 
 from pocketbox.coach.modes import ACCURACY, MODES, Finding, Measure, Mode, stored_mode
@@ -11,8 +12,9 @@ from pocketbox.coach.score import Score
 from pocketbox.coach.stage_result import STAGE_CHECK
 from pocketbox.drums import Hit
 from pocketbox.library.kits import StoredKit
-from pocketbox.library.records import Json
+from pocketbox.library.records import FixedJson, Json
 from pocketbox.library.stored_audio import AudioFacts
+from pocketbox.tables import HitTable, JsonRows
 
 UNCALIBRATED = "uncalibrated"
 CLIPPED = "clipped"
@@ -66,7 +68,8 @@ class Setup:
         return stored_mode(self.mode, self.details.get("training"))
 
     def to_json(self) -> Json:
-        return {**asdict(self), "kit": self.kit.to_json()}
+        plain = {each.name: getattr(self, each.name) for each in fields(self)}
+        return plain | {"kit": self.kit.to_json(), "latency": self.latency and asdict(self.latency)}
 
     @classmethod
     def from_json(cls, data: Json) -> Self:
@@ -76,11 +79,17 @@ class Setup:
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    hits: tuple[Hit, ...]
+    hits: Sequence[Hit]
     score: Json
-    """From `Score.to_json`, or another mode's own. History reads `accuracy`, `grade` and `bpm` from it."""
+    """From `Score.to_record`, or a mode's own. History reads `accuracy`, `grade` and `bpm` from it."""
+
+    @classmethod
+    def new(cls, hits: Sequence[Hit], score: Json) -> Self:
+        return cls(HitTable.of(hits).as_stored(), score)
 
     def to_json(self) -> Json:
+        if isinstance(self.hits, HitTable):
+            return {"hits": self.hits.to_json(), "score": self.score}
         hits = [
             {"drum": hit.drum, "time_s": float(hit.time_s), "level_db": float(hit.level_db)}
             | ({} if hit.duration_s is None else {"duration_s": float(hit.duration_s)})
@@ -214,10 +223,13 @@ class Take:
         setup, score = self.setup, self.result.score if self.result else {}
         # A mode may rewrite its exercise for each take, and then says what the takes have in common.
         exercise, finding = setup.details.get("series") or setup.exercise, self.finding
-        exercise_text = json.dumps(exercise, sort_keys=True)
+        exercise_text = (
+            exercise.text if isinstance(exercise, FixedJson) else json.dumps(exercise, sort_keys=True)
+        )
         # The notes and hits are slow to go through, and cannot change while every figure stays the same.
         figures = {
-            key: len(value) if isinstance(value, list | tuple) else value for key, value in score.items()
+            key: len(value) if isinstance(value, list | tuple | JsonRows) else value
+            for key, value in score.items()
         }
         known = [self.date, self.marks, setup.player, setup.mode, setup.kit.name, exercise_text, figures]
         return Summary(

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.drums import RATE_HZ
 from pocketbox.listen.candidates import propose_strokes
 from pocketbox.listen.fitting import DrumSet, Fit, Strokes, fit_strokes
 from pocketbox.listen.kit import Kit
@@ -11,6 +11,7 @@ from pocketbox.listen.method import DEFAULT_METHOD, Method
 from pocketbox.listen.native import Floats
 from pocketbox.listen.templates import ONSET_SAMPLES, TICK_SAMPLES
 from pocketbox.listen.verdict import SIGHTING, Sightings
+from pocketbox.tables import DRUM_CODES, HitTable
 
 SILENT_POWER = 1e-16
 _UNWANTED_MARGIN = 4
@@ -46,8 +47,7 @@ class Block:
         return sightings
 
 
-def as_hits(sightings: Sightings, kit: Kit) -> list[Hit]:
-    drums, times_s, levels_db = (sightings[name].tolist() for name in ("drum", "time_s", "level_db"))
-    return [
-        Hit(kit.drums[d], max(0.0, t), level) for d, t, level in zip(drums, times_s, levels_db, strict=True)
-    ]
+def as_hits(sightings: Sightings, kit: Kit) -> HitTable:
+    drums = np.array([DRUM_CODES[drum] for drum in kit.drums])[sightings["drum"]]
+    times_s, levels_db = np.maximum(sightings["time_s"], 0.0), sightings["level_db"].astype(np.float64)
+    return HitTable(drums, times_s, levels_db, np.full(len(drums), np.nan))

@@ -12,12 +12,15 @@ from pocketbox.listen.kit import Kit, learn_kit
 from pocketbox.listen.listener import Listener
 from pocketbox.listen.method import DEFAULT_METHOD, Method
 from pocketbox.listen.native import Floats
+from pocketbox.tables import HitTable
 
 
 class Ear(Protocol):
     def feed(self, samples: Floats, unwanted: Floats | None = None) -> None: ...
 
     def finish(self) -> list[Hit]: ...
+
+    def finish_as_table(self) -> HitTable: ...
 
 
 @dataclass(frozen=True)

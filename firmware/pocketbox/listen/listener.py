@@ -15,6 +15,7 @@ from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import BANDS, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in, live_bands
 from pocketbox.listen.templates import ONSET_SAMPLES, TICKS_PER_FRAME
 from pocketbox.listen.verdict import SIGHTING, Sightings, choose_hits, choose_peaks
+from pocketbox.tables import HitTable, median
 
 _BEFORE_FRAMES = 96  # earlier strokes ring into a block
 _OWN_FRAMES = 768
@@ -50,7 +51,7 @@ class Listener:
         self._power: Floats = np.zeros((2, 0, BANDS), np.float32)
         self._first_frame = 0  # of _power, counted from the start of the lead-in
         self._heard_ticks = (_BEFORE_FRAMES - 2) * TICKS_PER_FRAME
-        self._sightings: list[Sightings] = [np.zeros(0, SIGHTING)]
+        self._sightings = bytearray()  # joining a thousand small arrays would delay the result
 
     @property
     def templates(self) -> Floats:
@@ -74,13 +75,16 @@ class Listener:
 
     def finish(self) -> list[Hit]:
         """Call once, at the end of the take."""
+        return list(self.finish_as_table())
+
+    def finish_as_table(self) -> HitTable:
         if self._sample_count:
             self._step(np.concatenate(self._samples, axis=1))
         if self._power.shape[1] > _BEFORE_FRAMES:
             self._hear_block(self._power, is_last=True)
         choose = choose_hits if self._method.fitting else choose_peaks
-        hits = choose(np.concatenate(self._sightings, dtype=SIGHTING))
-        misfit = float(np.median(hits["misfit"])) if len(hits) else 0.0
+        hits = choose(np.frombuffer(bytes(self._sightings), SIGHTING))
+        misfit = median(hits["misfit"]) if len(hits) else 0.0
         has_moved = misfit > _POOR_MISFIT and self._adaptation.largest_move_db > _FAR_MOVE_DB
         self.kit_fits = not has_moved and misfit < _HOPELESS_MISFIT
         return as_hits(hits, self._kit)
@@ -105,7 +109,7 @@ class Listener:
             strokes, sightings = self._explain(frames, own_tick, end_tick)
             ticks = strokes["tick"]
             end_tick = end_tick if is_last else _seam(ticks, end_tick)
-            self._sightings.append(sightings[(ticks >= own_tick) & (ticks < end_tick)])
+            self._sightings += sightings[(ticks >= own_tick) & (ticks < end_tick)].tobytes()
         self._heard_ticks = first_tick + end_tick
 
     def _explain(self, frames: Floats, own_tick: int, end_tick: int) -> tuple[Strokes, Sightings]:

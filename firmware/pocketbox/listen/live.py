@@ -111,4 +111,4 @@ class LiveListener:
         together = np.concatenate([self._heard, new], dtype=SIGHTING)
         kept = new[supported(together, _NEEDED_SUPPORT)[-len(new) :]]
         self._heard = np.concatenate([self._heard, kept], dtype=SIGHTING)[-_REMEMBERED_STROKES:]
-        return as_hits(kept, self._kit)
+        return list(as_hits(kept, self._kit))

@@ -19,6 +19,7 @@ SAME_STROKE_S = 0.035
 _NEEDED_SUPPORT = 195.0
 _COMPANY_CLARITY = 700.0  # a stroke this clear is full company
 _COMPANY_POWER = 0.35
+_ALONE = 0.1  # what a stroke is to itself
 _COMPANY_STROKES = 24  # on either side
 _COMPANY_DB = 3.0
 _COMPANY_ROWS = 2048  # judged at a time, which bounds the memory
@@ -36,8 +37,8 @@ _PEAK_OF_DRUM_DB = -14.0
 _PEAK_OF_TAKE_DB = -20.0
 
 
-def _company(strokes: Sightings) -> NDArray[np.float32]:
-    """For each of one drum's strokes, about how many clear ones near it are as loud.
+def _company(strokes: Sightings, asked: NDArray[np.intp]) -> NDArray[np.float32]:
+    """For those of one drum's strokes that are asked after, about how many clear ones near it are as loud.
 
     A drummer repeats a level, and crosstalk and noise do not.
     """
@@ -47,9 +48,9 @@ def _company(strokes: Sightings) -> NDArray[np.float32]:
     )
     sure = np.flatnonzero(sureness > 0.1)
     steps = np.arange(min(len(sure), 2 * _COMPANY_STROKES))
-    company = np.zeros(len(strokes), np.float32)
-    for at in range(0, len(strokes), _COMPANY_ROWS):
-        own = np.arange(at, min(at + _COMPANY_ROWS, len(strokes)))[:, None]
+    company = np.zeros(len(asked), np.float32)
+    for at in range(0, len(asked), _COMPANY_ROWS):
+        own = asked[at : at + _COMPANY_ROWS, None]
         first = np.minimum(
             np.maximum(np.searchsorted(sure, own) - _COMPANY_STROKES, 0), len(sure) - len(steps)
         )
@@ -73,11 +74,17 @@ def _loud_force_db(sightings: Sightings) -> float:
 
 
 def _without_doubles(strokes: Sightings, merit: str) -> Sightings:
-    """Of two strokes of one drum that are too close to be two, the one of more merit stays."""
-    strokes = strokes[np.lexsort((strokes["time_s"], strokes["drum"]))]
-    close = np.flatnonzero((np.diff(strokes["time_s"]) < SAME_STROKE_S) & (np.diff(strokes["drum"]) == 0))
-    single = np.delete(strokes, close + (strokes[merit][close] > strokes[merit][close + 1]))
-    return single[np.argsort(single["time_s"], kind="stable")]
+    """Of two strokes of one drum that are too close to be two, the one of more merit stays. They come
+    in order of time."""
+    order = np.argsort(strokes["drum"].astype(np.uint8), kind="stable")
+    drums, times_s, merits = (strokes[name][order] for name in ("drum", "time_s", merit))
+    close = np.flatnonzero((np.diff(times_s) < SAME_STROKE_S) & (np.diff(drums) == 0))
+    single = np.delete(order, close + (merits[close] > merits[close + 1]))
+    return _in_order(strokes.take(single))
+
+
+def _in_order(strokes: Sightings) -> Sightings:
+    return strokes.take(np.argsort(strokes["time_s"], kind="stable"))  # far quicker than indexing
 
 
 def supported(sightings: Sightings, needed: float = _NEEDED_SUPPORT) -> NDArray[np.bool_]:
@@ -89,20 +96,22 @@ def supported(sightings: Sightings, needed: float = _NEEDED_SUPPORT) -> NDArray[
     audible = sightings["force_db"] > loud_db + _QUIETEST_DB
     for drum in range(sightings["drum"].max() + 1):
         own = np.flatnonzero(audible & (sightings["drum"] == drum))
-        strokes = sightings[own]
-        softness = 10 ** (np.minimum(strokes["force_db"] - loud_db - _SOFT_DB, 0) / 20)
-        support = strokes["clarity"] * softness * (_company(strokes) + 0.1) ** _COMPANY_POWER
-        kept[own] = support > needed * (1 + _echo(strokes)[: len(own)]) ** _ECHO_POWER
+        strokes = sightings.take(own)
+        strength = strokes["clarity"] * 10 ** (np.minimum(strokes["force_db"] - loud_db - _SOFT_DB, 0) / 20)
+        least = needed * (1 + _echo(strokes)[: len(own)]) ** _ECHO_POWER
+        # Company is slow to count, and most strokes stand without any.
+        company, is_weak = np.zeros(len(own), np.float32), strength * _ALONE**_COMPANY_POWER <= least
+        company[is_weak] = _company(strokes, np.flatnonzero(is_weak))
+        kept[own] = strength * (company + _ALONE) ** _COMPANY_POWER > least
     return kept
 
 
 def choose_hits(sightings: Sightings) -> Sightings:
     """The result is in order of time."""
-    sightings = sightings[sightings["clarity"] > 0]
+    sightings = _in_order(sightings.compress(sightings["clarity"] > 0))
     if not len(sightings):
         return sightings
-    sightings = sightings[np.argsort(sightings["time_s"], kind="stable")]
-    return _without_doubles(sightings[supported(sightings)], "clarity")
+    return _without_doubles(sightings.compress(supported(sightings)), "clarity")
 
 
 def choose_peaks(sightings: Sightings) -> Sightings:
@@ -112,4 +121,4 @@ def choose_peaks(sightings: Sightings) -> Sightings:
         own = sightings["drum"] == drum
         of_drum_db = np.percentile(forces_db[own], 95) + _PEAK_OF_DRUM_DB
         kept |= own & (forces_db > max(of_drum_db, forces_db.max() + _PEAK_OF_TAKE_DB))
-    return _without_doubles(sightings[kept], "force_db")
+    return _without_doubles(_in_order(sightings[kept]), "force_db")

@@ -32,18 +32,25 @@ def two_grades(score: Score, lengths: LengthFigures, advice: str, doubt: str, ca
 
 
 def length_pages(score: Score, lengths: LengthFigures, meter: Meter) -> list[Page]:
-    if not lengths.played:
+    if not lengths.played_count:
         return []
+    return [
+        partial(_lengths, lengths),
+        partial(_chart, score, lengths, meter),
+        partial(_touch, score, lengths),
+    ]
+
+
+def _chart(score: Score, lengths: LengthFigures, meter: Meter, canvas: Canvas) -> None:
     errors_ms = [
         (note.beat, held and held.error_ms) for note, held in zip(score.notes, lengths.notes, strict=True)
     ]
-    tolerance_ms = min(note.tolerance_ms for note in lengths.played)
-    chart = partial(along_bar, "Length", ("long", "due", "short"), errors_ms, tolerance_ms, meter)
-    return [partial(_lengths, lengths), chart, partial(_touch, score, lengths)]
+    tolerance_ms = float(lengths.played_tolerances_ms.min())
+    along_bar("Length", ("long", "due", "short"), errors_ms, tolerance_ms, meter, canvas)
 
 
 def _lengths(lengths: LengthFigures, canvas: Canvas) -> None:
-    widgets.heading(canvas, "Length", f"{len(lengths.played)} played")
+    widgets.heading(canvas, "Length", f"{lengths.played_count} played")
     spread = "" if lengths.sd_ms is None else f"±{lengths.sd_ms:.0f}"
     widgets.figure_rows(
         canvas,

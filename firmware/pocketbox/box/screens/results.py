@@ -32,7 +32,8 @@ class Results(Screen):
         self.take, self.score = take, Score.from_json(take.result.score)
         self._plan, self._again = plan, again
         self._footing = short_footing(take.marks, take.setup.latency, take.setup.kit.name)
-        longest = max(map(plan.exercise.meter_of, range(1, plan.exercise.bars + 1)), key=lambda m: m.beats)
+        meters = [plan.exercise.meter, *(change.meter for change in plan.exercise.meter_changes)]
+        longest = max(meters, key=lambda meter: meter.beats)
         self._finding = take.finding
         self.details = finding_pages(self._finding, self.score.window_ms) if self._finding else []
         self._advice = self._finding.advice if self._finding else self.score.advice
@@ -50,8 +51,8 @@ class Results(Screen):
         self._more = "▼ More"
         self._has_progress = False
         # Hands-free ends when the drummer walks away: it would fill the card with an empty room.
-        played = sum(note.offset_ms is not None for note in self.score.notes)
-        is_playing = played >= _LEAST_PLAYED_SHARE * len(self.score.notes) and INTERRUPTED not in take.marks
+        played_share = self.score.played_count / len(self.score.notes)
+        is_playing = played_share >= _LEAST_PLAYED_SHARE and INTERRUPTED not in take.marks
         self.busy = bool(again) and box.choices.hands_free and is_playing
         self._again_s = box.now_s() + HANDS_FREE_PAUSE_S
 

@@ -1,6 +1,6 @@
 """A practice take's audio to its hits, with the click taken out: live, or again from the store."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from pocketbox.listen import transcribe
 from pocketbox.listen.ears import AnyKit, make_ear
 from pocketbox.listen.leak import CHECK_FRAMES, Clicks, Leak
 from pocketbox.listen.track_leak import TrackLeak
+from pocketbox.tables import HitTable
 
 _FORMAT = 1
 """Stands for the click's voices and pattern."""
@@ -61,9 +62,9 @@ class Hearing:
         self._held = np.concatenate([self._held, rest])
         self._pass_on(len(self._held) - CHECK_FRAMES)
 
-    def finish(self) -> list[Hit]:
+    def finish(self) -> HitTable:
         self._pass_on(len(self._held))
-        return self.ear.finish()
+        return self.ear.finish_as_table()
 
     def _pass_on(self, frames: int) -> None:
         if frames > 0:
@@ -75,7 +76,7 @@ class Hearing:
 
 def hear_again(
     blocks: Iterable[Samples], kit: AnyKit, setup: Setup, backing: Backing | None = None
-) -> list[Hit]:
+) -> Sequence[Hit]:
     """The hits of a stored take, as the box heard them."""
     click = setup.details.get("click")
     if not (click and setup.exercise and setup.bpm and setup.repeats):

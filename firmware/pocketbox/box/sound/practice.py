@@ -1,6 +1,6 @@
 """A practice take: count-in, click, recording and listening, and where its first beat lies."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -64,7 +64,7 @@ class PracticeTake(ExerciseJob):
         self.details = click_details(self.track)
         self._stored = None if stored_round_trip_ms is None else Latency(stored_round_trip_ms, "stored")
         self.latency = self._stored
-        self.hits: list[Hit] = []
+        self.hits: Sequence[Hit] = []
         self.on_live_hit: Callable[[str, float], None] | None = None
         """Given each provisional hit's drum, and its time from the first beat. Needs a captured kit."""
         self.first_beat_frame = 0

@@ -1,18 +1,18 @@
 """Change-up: even strokes whose subdivision changes every few bars."""
 
 import random
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from statistics import fmean
 from typing import Self
 
 from pocketbox.coach.exercise import Exercise, Meter, Note
-from pocketbox.coach.figures import ScoredNote, estimate_mean
+from pocketbox.coach.figures import NoteTable, estimate_mean
 from pocketbox.coach.modes.finding import Finding, Point, signed_ms
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played, is_mostly_missed, percent
 from pocketbox.coach.score import Score
-from pocketbox.drums import DRUMS, LABELS, Hit
+from pocketbox.drums import DRUMS, LABELS
 from pocketbox.errors import InputError
+from pocketbox.tables import HitTable, np
 from pocketbox.words import counted
 
 NAMES = {1: "quarters", 2: "8ths", 3: "triplets", 4: "16ths", 5: "fives", 6: "sixes"}
@@ -73,46 +73,38 @@ class ChangeUp(Mode):
         stretch = self.parts[bar - 1 : bar + 1]
         return "> " * (stretch[0] != stretch[-1]) + NAMES[stretch[-1]]
 
-    def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
+    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
         score = played.score(hits)
-        by_parts: dict[int, list[ScoredNote]] = {count: [] for count in sorted(self.parts[: score.bars])}
-        by_bar: dict[int, list[ScoredNote]] = {}
-        for note in score.notes:
-            by_parts[self.parts[note.bar - 1]].append(note)
-            by_bar.setdefault(note.bar, []).append(note)
+        parts = np.array(self.parts)[score.table.bar - 1]
+        by_parts = {count: score.table.only(parts == count) for count in sorted({*self.parts[: score.bars]})}
+        by_bar = {bar: score.table.in_bars(bar, bar) for bar in range(1, score.bars + 1)}
         rows = tuple(
-            (NAMES[count].capitalize(), signed_ms(_lean_ms(notes)), percent(_in_time(notes, score)))
+            (NAMES[count].capitalize(), signed_ms(notes.lean_ms), percent(_in_time(notes, score)))
             for count, notes in by_parts.items()
         )
         points = tuple(
-            Point(f"{bar}: {NAMES[self.parts[bar - 1]]}", _lean_ms(notes), _in_time(notes, score) >= 75)
+            Point(f"{bar}: {NAMES[self.parts[bar - 1]]}", notes.lean_ms, _in_time(notes, score) >= 75)
             for bar, notes in by_bar.items()
         )
         advice = (not is_mostly_missed(score) and _advice(by_parts, score)) or score.advice
         return score, Finding(advice, None, ("Lean", "ms", "in time"), rows, "Lean by bar", "ms", points)
 
 
-def _offsets_ms(notes: Sequence[ScoredNote]) -> list[float]:
-    return [note.offset_ms for note in notes if note.offset_ms is not None]
+def _in_time(notes: NoteTable, score: Score) -> float:
+    return 100 * notes.count_within(score.window_ms) / len(notes)
 
 
-def _lean_ms(notes: Sequence[ScoredNote]) -> float | None:
-    return round(fmean(offsets_ms), 1) if (offsets_ms := _offsets_ms(notes)) else None
-
-
-def _in_time(notes: Sequence[ScoredNote], score: Score) -> float:
-    return 100 * sum(abs(offset) <= score.window_ms for offset in _offsets_ms(notes)) / len(notes)
-
-
-def _advice(by_parts: dict[int, list[ScoredNote]], score: Score) -> str | None:
+def _advice(by_parts: dict[int, NoteTable], score: Score) -> str | None:
     """Each subdivision is set against the rest, so that no latency or general lean is blamed on it."""
     faults = []
     for count, notes in by_parts.items():
-        own_ms = _offsets_ms(notes)
-        rest_ms = _offsets_ms([note for other in by_parts if other != count for note in by_parts[other]])
+        own_ms = notes.played_offsets_ms
+        rest_ms = np.concatenate(
+            [[], *(by_parts[other].played_offsets_ms for other in by_parts if other != count)]
+        )
         if len(own_ms) < 0.75 * len(notes):
             return f"You missed {len(notes) - len(own_ms)} of the {len(notes)} {NAMES[count]}"
-        if rest_ms:
+        if len(rest_ms):
             own, rest = estimate_mean(own_ms), estimate_mean(rest_ms)
             apart = own._replace(value=own.value - rest.value, error=(own.error**2 + rest.error**2) ** 0.5)
             if apart.beyond_chance and abs(apart.value) >= _LEAST_FAULT_MS:

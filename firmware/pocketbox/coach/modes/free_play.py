@@ -1,19 +1,17 @@
 """Free play: nothing is due, and each hit is scored against the nearest place on the click's grid."""
 
-import math
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from statistics import fmean, median
 from typing import Self
 
 from pocketbox.coach.click import STRAIGHT_PERCENT
 from pocketbox.coach.exercise import NORMAL_VELOCITY, Exercise, Meter, Note
-from pocketbox.coach.figures import ScoredNote
+from pocketbox.coach.figures import NoteTable
 from pocketbox.coach.modes.finding import Finding, Measure
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played
 from pocketbox.coach.score import Score
-from pocketbox.drums import LABELS, Hit
+from pocketbox.drums import LABELS
+from pocketbox.tables import Doubles, HitTable, median, np
 
 AS_PLAYED = 0
 _TRIPLET_PERCENT = 67
@@ -67,19 +65,19 @@ class FreePlay(Mode):
         exercise = Exercise(self.words, chosen.bpm, Meter(self.beats, 4), notes, bars=1)
         return self, Course(exercise, chosen.bpm, chosen.bars)
 
-    def due_s(self, played: Played) -> dict[str, list[float]]:
+    def due_s(self, played: Played) -> dict[str, Doubles]:
         """The beats alone: where the rest fall depends on a swing that is yet to be measured."""
-        beats_s = [beat * 60 / played.course.bpm for beat in range(self.beats * played.course.bars)]
+        beats_s = np.arange(self.beats * played.course.bars) * 60 / played.course.bpm
         return dict.fromkeys(played.kit_drums, beats_s)
 
-    def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
-        empty, beat_s = played.score([]), 60 / played.course.bpm
-        pairs: dict[str, list[float]] = defaultdict(list)
-        for hit in hits:
-            if -_ON_BEAT < (beat := (hit.time_s - empty.start_s) / beat_s) < self.beats * empty.bars:
-                pairs[hit.drum].append(beat * self.parts / 2)
+    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
+        empty = played.score([])
+        beats = (hits.time_s - empty.start_s) / (60 / played.course.bpm)
+        is_inside = (beats > -_ON_BEAT) & (beats < self.beats * empty.bars)
+        drums = hits.only(is_inside).drums()
+        pairs = {drum: beats[is_inside & hits.is_drum(drum)] * self.parts / 2 for drum in drums}
         shares = {} if self.parts % 2 else _off_beat_shares(pairs)
-        share = _agreed(value for values in shares.values() for value in values)
+        share = _agreed(np.concatenate([[], *shares.values()]))
         is_own = share is not None and self.swing_percent == AS_PLAYED
         score = self._on_grid(hits, empty, self._grid(share if share and is_own else self._share))
         by_drum = {LABELS.get(drum, drum).capitalize(): _agreed(values) for drum, values in shares.items()}
@@ -89,56 +87,57 @@ class FreePlay(Mode):
             if value
         )
         # No level is written, so none can be wrong.
-        advice = replace(score, notes=tuple(replace(note, level_db=None) for note in score.notes)).advice
+        advice = replace(score, notes=replace(score.table, level_db=np.full(len(score.notes), np.nan))).advice
         if share and not is_own and abs(share - self._share) * 100 >= _CLEARLY_OFF_PERCENT:
             aim = "straight" if self.swing_percent == STRAIGHT_PERCENT else f"at {self.swing_percent} %"
             advice = f"You swing at {100 * share:.0f} %, and the grid is {aim}"
         return score, Finding(advice, share and round(_ratio(share), 2), ("Swing", "%", "ratio"), rows)
 
-    def _on_grid(self, hits: Sequence[Hit], empty: Score, grid: list[float]) -> Score:
+    def _on_grid(self, hits: HitTable, empty: Score, grid: list[float]) -> Score:
         """Of two hits on one drum at one place, the further is an extra."""
-        beat_s, placed = 60 / empty.bpm, defaultdict(list)
-        for hit in hits:
-            beat, within = divmod((hit.time_s - empty.start_s) / beat_s, 1)
-            place = beat + min([*grid, 1], key=lambda place: abs(place - within))
-            if 0 <= place < self.beats * empty.bars:
-                placed[place, hit.drum].append(replace(hit, time_s=round(hit.time_s, 6)))
-        if not placed:
+        beat_s, places = 60 / empty.bpm, np.array([*grid, 1])
+        beats, within = np.divmod((hits.time_s - empty.start_s) / beat_s, 1)
+        place = beats + places[np.searchsorted((places[1:] + places[:-1]) / 2, within)]
+        due_s = (empty.start_s + place * beat_s).round(6)
+        inside = np.flatnonzero((place >= 0) & (place < self.beats * empty.bars))
+        if not len(inside):
             return empty
-        notes, extras = [], []
-        for (place, drum), found in sorted(placed.items()):
-            due_s = round(empty.start_s + place * beat_s, 6)
-            hit, *others = sorted(found, key=lambda hit: abs(hit.time_s - due_s))
-            bar, beat = divmod(place, self.beats)
-            offset_ms, level_db = round(1000 * (hit.time_s - due_s), 2), round(hit.level_db, 1)
-            notes.append(
-                ScoredNote(drum, due_s, int(bar) + 1, round(beat, 4), NORMAL_VELOCITY, offset_ms, level_db)
-            )
-            extras += others
-        outside = len(hits) - len(notes) - len(extras)
-        return replace(empty, notes=tuple(notes), extras=tuple(extras), hits_outside=outside)
+        order = inside[np.lexsort([key[inside] for key in (np.abs(hits.time_s - due_s), hits.drum, place)])]
+        is_first = np.append(True, (np.diff(place[order]) != 0) | (np.diff(hits.drum[order]) != 0))
+        own = order[is_first]
+        (bar, beat), no_length = np.divmod(place[own], self.beats), np.full(len(own), np.nan)
+        notes = NoteTable(
+            hits.drum[own],
+            due_s[own],
+            bar.astype(int) + 1,
+            beat.round(4),
+            np.full(len(own), NORMAL_VELOCITY),
+            (1000 * (hits.time_s - due_s)[own]).round(2),
+            hits.level_db[own],
+            *[no_length] * 3,
+            names=hits.names,
+        )
+        extras = hits.only(order[~is_first])
+        return replace(empty, notes=notes, extras=extras, hits_outside=len(hits) - len(inside))
 
 
-def _off_beat_shares(pairs: dict[str, list[float]]) -> dict[str, list[float]]:
+def _off_beat_shares(pairs: dict[str, Doubles]) -> dict[str, Doubles]:
     """Where in its pair each off-beat fell, from the drum's own on-beats: a lean or a latency is no swing."""
-    leans = {
-        drum: [at - round(at) for at in ats if abs(at - round(at)) < _ON_BEAT] for drum, ats in pairs.items()
-    }
-    every = [lean for values in leans.values() for lean in values]
-    shares = {}
+    leans = {drum: (apart := at - np.rint(at))[np.abs(apart) < _ON_BEAT] for drum, at in pairs.items()}
+    every, shares = np.concatenate([[], *leans.values()]), {}
     for drum, places in pairs.items():
         own = leans[drum] if len(leans[drum]) >= _LEAST_HITS else every
-        lean = median(own) if own else 0.0
-        shares[drum] = [share for at in places if _OFF_BEAT[0] < (share := (at - lean) % 1) < _OFF_BEAT[1]]
+        share = (places - (median(own) if len(own) else 0.0)) % 1
+        shares[drum] = share[(share > _OFF_BEAT[0]) & (share < _OFF_BEAT[1])]
     return shares
 
 
-def _agreed(shares: Iterable[float]) -> float | None:
+def _agreed(shares: Doubles) -> float | None:
     """None unless most of them lie together."""
-    values = sorted(shares)
-    middle = values[len(values) // 2] if values else math.nan
-    near = [value for value in values if abs(value - middle) <= _AGREEING_WITHIN]
-    return fmean(near) if len(near) >= max(_LEAST_HITS, _AGREEING_SHARE * len(values)) else None
+    if not len(shares):
+        return None
+    near = shares[np.abs(shares - np.sort(shares)[len(shares) // 2]) <= _AGREEING_WITHIN]
+    return float(near.mean()) if len(near) >= max(_LEAST_HITS, _AGREEING_SHARE * len(shares)) else None
 
 
 def _ratio(share: float) -> float:

@@ -1,17 +1,17 @@
 """What every mode is. The base class is plain practice, so a mode holds only how it differs."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
-from statistics import median
 from typing import Any, ClassVar, NamedTuple, Self
 
+from pocketbox.coach.alignment import centre_start_s
 from pocketbox.coach.click import ExerciseClicks
 from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.modes.finding import ACCURACY, Finding, Measure
 from pocketbox.coach.schedule import make_schedule
-from pocketbox.coach.score import Score, score_take
+from pocketbox.coach.score import Score, score_hits
 from pocketbox.drums import Hit
+from pocketbox.tables import Doubles, HitTable, median, np
 
 _LAGS_S = (-0.06, 0.45)  # from playing ahead of the click, to the longest round trip
 _SAME_LAG_S = 0.05
@@ -42,16 +42,18 @@ class Played:
     """When the first beat's click was sent."""
     is_start_fitted: bool = False
 
+    def centred(self, hits: HitTable) -> Self:
+        """With a fitted start moved to where `analyze` would put it."""
+        if not self.is_start_fitted or self.start_s is None:
+            return self
+        exercise, bpm, repeats = self.course
+        schedule = make_schedule(exercise, self.kit_drums, bpm)
+        return replace(self, start_s=centre_start_s(hits, schedule, self.start_s, repeats))
+
     def score(self, hits: Iterable[Hit]) -> Score:
         exercise, bpm, repeats = self.course
-        score = score_take(
-            hits,
-            exercise,
-            kit_drums=self.kit_drums,
-            bpm=bpm,
-            start_s=self.start_s,
-            repeats=repeats,
-            level=self.level,
+        score = score_hits(
+            HitTable.of(hits), exercise, self.kit_drums, bpm, self.start_s, repeats, self.level
         )
         return replace(score, start_found=True) if self.is_start_fitted else score
 
@@ -96,19 +98,17 @@ class Mode:
         """How long after its written time a note is due."""
         return 0.0
 
-    def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
+    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
         """`played.start_s` is known."""
         raise NotImplementedError
 
-    def due_s(self, played: Played) -> dict[str, list[float]]:
+    def due_s(self, played: Played) -> dict[str, Doubles]:
         """When each drum is expected, from the first beat, wherever the player can hear the click."""
         exercise, bpm, _ = played.course
-        silent = set(self.silent_bars(played.course.bars))
-        due_s: dict[str, list[float]] = {}
-        for note in make_schedule(exercise, played.kit_drums, bpm).repeated(played.course.bars):
-            if note.bar + 1 not in silent or len(silent) == played.course.bars:
-                due_s.setdefault(note.drum, []).append(note.time_s + self.target_s(note.drum))
-        return due_s
+        due = make_schedule(exercise, played.kit_drums, bpm).repeated(played.course.bars)
+        if len(silent := list(self.silent_bars(played.course.bars))) != played.course.bars:
+            due = due.only(~np.isin(due.bar + 1, silent))
+        return {drum: due.time_s[due.is_drum(drum)] + self.target_s(drum) for drum in due.drums()}
 
     @property
     def words(self) -> str:
@@ -119,22 +119,26 @@ class Mode:
         return ExerciseClicks(*course, self.silent_bars(course.bars))
 
     def score(self, hits: Sequence[Hit], played: Played) -> dict[str, Any]:
-        """The usual score, with the mode's finding under `training`."""
+        """The usual score's record, with the mode's finding under `training`."""
+        table = HitTable.of(hits).as_stored().in_order()
+        played = self.with_start(table, played)
         if type(self) is Mode:
-            return played.score(hits).to_json()
-        score, finding = self.judge(hits, self.with_start(hits, played))
-        return score.to_json() | {"advice": finding.advice, "training": finding.to_json()}
+            return played.centred(table).score(table).to_record()
+        score, finding = self.judge(table, played)
+        return score.to_record() | {"advice": finding.advice, "training": finding.to_json()}
 
     def with_start(self, hits: Sequence[Hit], played: Played) -> Played:
         """With no latency, the beat is fitted to the playing, but near its click: bars keep their numbers."""
         if played.start_s is not None:
             return played
-        due_s, lags_s = self.due_s(played), []
-        for hit in hits[:: len(hits) // _MOST_VOTING_HITS + 1]:
-            notes_s, time_s = due_s.get(hit.drum, []), hit.time_s - played.click_s
-            first, end = (bisect_left(notes_s, time_s - lag_s) for lag_s in reversed(_LAGS_S))
-            lags_s += [time_s - note_s for note_s in notes_s[first:end]]
-        start_s = played.click_s + _first_cluster_s(sorted(lags_s))
+        voters, lags_s = HitTable.of(hits)[:: len(hits) // _MOST_VOTING_HITS + 1], []
+        for drum, notes_s in self.due_s(played).items():
+            times_s = voters.time_s[voters.is_drum(drum)] - played.click_s
+            first, end = (np.searchsorted(notes_s, times_s - lag_s) for lag_s in reversed(_LAGS_S))
+            for step in range((end - first).max(initial=0)):
+                has_note = first + step < end
+                lags_s.append(times_s[has_note] - notes_s[first[has_note] + step])
+        start_s = played.click_s + (_first_cluster_s(np.sort(np.concatenate(lags_s))) if lags_s else 0.0)
         return replace(played, start_s=start_s, is_start_fitted=True)
 
     def to_json(self) -> dict[str, Any]:
@@ -146,23 +150,20 @@ class Mode:
         return cls(**{key: tuple(value) if type(value) is list else value for key, value in known.items()})
 
 
-def _first_cluster_s(lags_s: list[float]) -> float:
+def _first_cluster_s(lags_s: Doubles) -> float:
     """Even strokes fit as well when moved along by one, and then the shortest lag is the likeliest."""
-    if not lags_s:
-        return 0.0
-    counts = [bisect_right(lags_s, lag_s + _SAME_LAG_S) - at for at, lag_s in enumerate(lags_s)]
-    enough = _NEARLY_AS_LIKELY * max(counts)
-    first = next(at for at, count in enumerate(counts) if count >= enough)
-    first = max(range(first, first + counts[first]), key=counts.__getitem__)
+    counts = np.searchsorted(lags_s, lags_s + _SAME_LAG_S, "right") - np.arange(len(lags_s))
+    first = int(np.argmax(counts >= _NEARLY_AS_LIKELY * counts.max()))
+    first += int(counts[first : first + counts[first]].argmax())
     return median(lags_s[first : first + counts[first]])
 
 
 def accuracy_between(score: Score, from_s: float, to_s: float) -> float | None:
     """As the score's own, for the notes due and the extra hits in that time. None if nothing was due."""
-    offsets_ms = [note.offset_ms for note in score.notes if from_s <= note.due_s < to_s]
-    in_window = sum(offset is not None and abs(offset) <= score.window_ms for offset in offsets_ms)
-    extras = sum(from_s <= hit.time_s < to_s for hit in score.extras)
-    return 100 * in_window / (len(offsets_ms) + extras) if offsets_ms else None
+    notes = score.table[slice(*np.searchsorted(score.table.due_s, (from_s, to_s)))]
+    extras_s = score.extras_table.time_s
+    extras = int(np.count_nonzero((from_s <= extras_s) & (extras_s < to_s)))
+    return 100 * notes.count_within(score.window_ms) / (len(notes) + extras) if notes else None
 
 
 def percent(accuracy: float | None) -> str:
@@ -171,4 +172,4 @@ def percent(accuracy: float | None) -> str:
 
 def is_mostly_missed(score: Score) -> bool:
     """Then the usual advice says so, and no finer finding can be trusted."""
-    return 2 * sum(note.offset_ms is None for note in score.notes) > len(score.notes)
+    return 2 * score.played_count < len(score.notes)

@@ -1,14 +1,13 @@
 """Play-along: after the count-in, a backing track takes the place of the click."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from statistics import fmean
 
 from pocketbox.coach.modes.finding import Finding, Point, signed_ms
 from pocketbox.coach.modes.mode import Mode, Option, Played, accuracy_between, is_mostly_missed, percent
 from pocketbox.coach.score import Score
-from pocketbox.drums import Hit
+from pocketbox.tables import HitTable
 
 _SECTION_BARS, _MOST_SECTIONS = 4, 24
 _WEAK_BY_PERCENT = 25
@@ -38,17 +37,16 @@ class PlayAlong(Mode):
     def cue(self, bar: int) -> str:
         return f"Bar {self.first_bar + bar - 1}"
 
-    def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
+    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
         """Section by section, under the song's own bar numbers."""
         score = played.score(hits)
         size = _SECTION_BARS * math.ceil(score.bars / _SECTION_BARS / _MOST_SECTIONS)
         rows, points, ranked = [], [], []
         for done in range(0, score.bars, size):
-            if not (notes := [note for note in score.notes if done < note.bar <= done + size]):
+            if not (notes := score.table.in_bars(done + 1, done + size)):
                 continue
-            accuracy = accuracy_between(score, notes[0].due_s, notes[-1].due_s + 1e-6) or 0.0
-            offsets_ms = [note.offset_ms for note in notes if note.offset_ms is not None]
-            lean_ms = round(fmean(offsets_ms), 1) if offsets_ms else None
+            accuracy = accuracy_between(score, notes.due_s[0], notes.due_s[-1] + 1e-6) or 0.0
+            lean_ms = notes.lean_ms
             label = f"{self.first_bar + done}-{self.first_bar + min(done + size, score.bars) - 1}"
             rows.append((label, signed_ms(lean_ms), percent(accuracy)))
             points.append(Point(label, lean_ms, accuracy >= 75))

@@ -4,7 +4,7 @@ A target may lie inside the level's window, so accuracy cannot lead: the drum fu
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -13,7 +13,8 @@ from pocketbox.coach.modes.finding import Finding, Measure, signed_ms
 from pocketbox.coach.modes.mode import Course, Mode, Played, is_mostly_missed
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.coach.score import Score
-from pocketbox.drums import LABELS, Hit
+from pocketbox.drums import LABELS
+from pocketbox.tables import HitTable, np
 
 TARGETS_MS = range(-40, 41)
 _LEAST_FAULT_MS = 3
@@ -41,11 +42,13 @@ class Pocket(Mode):
     def target_s(self, drum: str) -> float:
         return self.targets_ms.get(drum, 0) / 1000
 
-    def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
-        score = played.score(replace(hit, time_s=hit.time_s - self.target_s(hit.drum)) for hit in hits)
-        notes = (replace(n, due_s=round(n.due_s + self.target_s(n.drum), 6)) for n in score.notes)
-        extras = (replace(hit, time_s=round(hit.time_s + self.target_s(hit.drum), 6)) for hit in score.extras)
-        score = replace(score, notes=tuple(sorted(notes, key=lambda note: note.due_s)), extras=tuple(extras))
+    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
+        targets_s = np.array([self.target_s(drum) for drum in hits.names])
+        score = played.score(replace(hits, time_s=hits.time_s - targets_s[hits.drum]))
+        notes, extras = score.table, score.extras_table
+        notes = replace(notes, due_s=(notes.due_s + targets_s[notes.drum]).round(6))
+        extras = replace(extras, time_s=(extras.time_s + targets_s[extras.drum]).round(6))
+        score = replace(score, notes=notes.only(np.argsort(notes.due_s, kind="stable")), extras=extras)
         rows, misses_ms, faults = [], [], []
         for drum, figures in score.drums.items():
             name, target_ms = LABELS.get(drum, drum).capitalize(), self.targets_ms.get(drum, 0)

@@ -3,17 +3,16 @@
 import math
 import random
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from statistics import fmean, linear_regression, median
+from statistics import fmean, linear_regression
 from typing import Self
 
 from pocketbox.coach.modes.finding import Finding, Measure, Point, signed_ms
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played
-from pocketbox.coach.schedule import TOGETHER_S, Due, make_schedule
+from pocketbox.coach.schedule import TOGETHER_S, DueTable, make_schedule
 from pocketbox.coach.score import Score
-from pocketbox.drums import Hit
+from pocketbox.tables import HitTable, median, np
 from pocketbox.words import counted
 
 RANDOM = 0
@@ -60,7 +59,7 @@ class QuietCount(Mode):
     def silent_bars(self, bars: int) -> Iterable[int]:
         return self.silent
 
-    def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
+    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
         score, (exercise, bpm, _) = played.score(hits), played.course
         schedule = make_schedule(exercise, played.kit_drums, bpm)
         due, times_s = schedule.repeated(score.bars), self._times_without_lean_s(hits, score)
@@ -71,7 +70,7 @@ class QuietCount(Mode):
                 break
             from_s, last_bar_s, to_s = (schedule.bar_line_s(bar - 1) for bar in (first, end - 1, end))
             # The stroke on the returning click was on its way before the click could be heard.
-            notes = [note for note in due if from_s <= note.time_s < to_s + TOGETHER_S]
+            notes = due[slice(*np.searchsorted(due.time_s, (from_s, to_s + TOGETHER_S)))]
             drift_s = _drift_s(_follow(notes, times_s, schedule.reach_s), last_bar_s, to_s, schedule.reach_s)
             label = str(first) if end - first == 1 else f"{first}-{end - 1}"
             if drift_s is None:
@@ -87,35 +86,38 @@ class QuietCount(Mode):
         headings = ("Bars", "ms", "bpm")
         return score, Finding(advice, figure, headings, tuple(rows), "Drift by gap", "ms", tuple(points))
 
-    def _times_without_lean_s(self, hits: Sequence[Hit], score: Score) -> dict[str, list[float]]:
+    def _times_without_lean_s(self, hits: HitTable, score: Score) -> dict[str, list[float]]:
         """From the first beat. The lean is that of the bars with a click, but for the first after a gap."""
-        unsettled = {*self.silent, *(bar + 1 for bar in self.silent)}
-        offsets_s, times_s = defaultdict(list), defaultdict(list)
-        for note in score.notes:
-            if note.offset_ms is not None and note.bar not in unsettled:
-                offsets_s[note.drum].append(note.offset_ms / 1000)
-        leans_s = {drum: median(values) for drum, values in offsets_s.items()}
-        usual_s = median(leans_s.values()) if leans_s else 0.0
-        for hit in hits:
-            times_s[hit.drum].append(hit.time_s - score.start_s - leans_s.get(hit.drum, usual_s))
-        return {drum: sorted(values) for drum, values in times_s.items()}
+        unsettled = [*self.silent, *(bar + 1 for bar in self.silent)]
+        notes = score.table.only(score.table.is_played & ~np.isin(score.table.bar, unsettled))
+        leans_s = {drum: median(notes.offset_ms[notes.is_drum(drum)]) / 1000 for drum in notes.drums()}
+        usual_s = median(np.array([*leans_s.values()])) if leans_s else 0.0
+        times_s = {}
+        for drum in hits.drums():
+            played_s = np.sort(hits.time_s[hits.is_drum(drum)] - score.start_s - leans_s.get(drum, usual_s))
+            times_s[drum] = [-math.inf, *played_s.tolist(), math.inf]  # so that every note has two neighbours
+        return times_s
 
 
 def _follow(
-    notes: Sequence[Due], times_s: dict[str, list[float]], reach_s: float
+    notes: DueTable, times_s: dict[str, list[float]], reach_s: float
 ) -> list[tuple[float, float | None]]:
     """Each note's time and offset. It is looked for where the player has got to, however far that is."""
     found: list[tuple[float, float | None]] = []
-    drift_s, known_s = 0.0, notes[0].time_s if notes else 0.0
-    for note in notes:
-        expected_s = drift_s * (1 + (note.time_s - known_s) / max(1.0, known_s - notes[0].time_s))
-        played_s = times_s.get(note.drum, [])
-        at = bisect_left(played_s, note.time_s + expected_s)
-        surprises_s = [time_s - note.time_s - expected_s for time_s in played_s[max(0, at - 1) : at + 1]]
-        surprise_s = min(surprises_s, key=abs, default=math.inf)
+    lanes_s = [times_s.get(drum, [-math.inf, math.inf]) for drum in notes.names]
+    first_s = known_s = float(notes.time_s[0]) if notes else 0.0
+    drift_s = 0.0
+    for drum, due_s in zip(notes.drum.tolist(), notes.time_s.tolist(), strict=True):
+        expected_s = drift_s * (1 + (due_s - known_s) / max(1.0, known_s - first_s))
+        played_s, at_s = lanes_s[drum], due_s + expected_s
+        at = bisect_left(played_s, at_s)
+        before_s, after_s = played_s[at - 1] - at_s, played_s[at] - at_s
+        surprise_s = before_s if -before_s <= after_s else after_s
         if abs(surprise_s) < reach_s:
-            drift_s, known_s = expected_s + _FOLLOWING * surprise_s, note.time_s
-        found.append((note.time_s, expected_s + surprise_s if abs(surprise_s) < reach_s else None))
+            drift_s, known_s = expected_s + _FOLLOWING * surprise_s, due_s
+            found.append((due_s, expected_s + surprise_s))
+        else:
+            found.append((due_s, None))
     return found
 
 
@@ -138,7 +140,7 @@ def _drift_s(
 
 
 def _advice(drifts_ms: list[float], gaps: int, score: Score) -> str:
-    if all(note.offset_ms is None for note in score.notes):
+    if not score.played_count:
         return score.advice
     if not gaps:
         return "Play on until the click has come back"

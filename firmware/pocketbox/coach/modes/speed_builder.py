@@ -13,6 +13,7 @@ from pocketbox.coach.modes.mode import Course, Mode, Option, Played, accuracy_be
 from pocketbox.coach.score import Score
 from pocketbox.drums import Hit
 from pocketbox.errors import InputError
+from pocketbox.tables import HitTable
 
 CLEAN_ACCURACY, POOR_ACCURACY = GRADES[0][0], GRADES[1][0]
 _LEAST_ROUND_BARS, _MOST_BARS = 4, 512
@@ -95,7 +96,7 @@ class SpeedBuilder(Mode):
         change = TempoChange(exercise.bar_lines[done * self.round_bars], next_bpm)
         return replace(exercise, tempo_changes=(*exercise.tempo_changes, change))
 
-    def judge(self, hits: Sequence[Hit], played: Played) -> tuple[Score, Finding]:
+    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
         score, exercise = played.score(hits), played.course.exercise
         rows, points = [], []
         for done in range(exercise.bars // self.round_bars):
@@ -110,7 +111,7 @@ class SpeedBuilder(Mode):
 
 
 def _advice(points: list[Point], fastest_bpm: float | None, score: Score) -> str:
-    if all(note.offset_ms is None for note in score.notes):
+    if not score.played_count:
         return score.advice
     if fastest_bpm is None:
         return "No round was clean: start slower" if points else "Play at least one whole round"

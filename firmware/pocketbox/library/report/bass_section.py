@@ -46,7 +46,7 @@ def _shares(lengths: LengthFigures) -> Markup:
     rows = []
     for row, (verdict, words) in enumerate(zip(HUES, ("clipped short", "right", "held over"), strict=True)):
         count, y = lengths.count(verdict), 14 + 32 * row
-        width = percent(count / max(1, len(lengths.played)))
+        width = percent(count / max(1, lengths.played_count))
         rows.append(tag("text", f"{count} {words}", y=y + 8))
         rows.append(tag("rect.window", y=y + 13, width="100%", height=8, rx=2))
         rows.append(tag(f"rect.bin.{HUES[verdict]}", y=y + 13, width=width, height=8, rx=2))

@@ -1,5 +1,7 @@
 """Follows a bass through overlapping blocks, so that memory stays flat however long the take is."""
 
+import math
+from array import array
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,6 +13,7 @@ from pocketbox.listen.bass.hum import MIN_HUM_SAMPLES, find_hum
 from pocketbox.listen.bass.onsets import MARGIN_SAMPLES, find_onsets
 from pocketbox.listen.bass.signal import LOW_RATE_HZ, PER_MS, TINY_POWER, Wave, quietest_power, string_band
 from pocketbox.listen.native import Floats
+from pocketbox.tables import DRUM_CODES, HitTable
 
 _STEP_SAMPLES = RATE_HZ // 4
 _PAST, _OWN, _AHEAD = 4 * LOW_RATE_HZ, 2 * LOW_RATE_HZ, LOW_RATE_HZ  # hum is judged over all three
@@ -37,7 +40,7 @@ class BassListener:
         self._floor_power = _SILENT_POWER
         self._hum_power = 0.0
         self._quietest_power = self._background_power = np.inf  # with the hum, and without
-        self._hits: list[Hit] = []
+        self._notes = array("d")  # each one's time, level and duration
 
     def feed(self, samples: Floats, unwanted: Floats | None = None) -> None:
         """`samples` is mono at RATE_HZ. `unwanted` is ignored: no click leaks into a cable."""
@@ -49,12 +52,16 @@ class BassListener:
 
     def finish(self) -> list[Hit]:
         """Call once, at the end of the take."""
+        return list(self.finish_as_table())
+
+    def finish_as_table(self) -> HitTable:
         self._step(self._waiting, is_last=True)
         self._close_note(len(self._note))
-        if not self._hits:
-            return []
-        least_db = np.percentile([hit.level_db for hit in self._hits], 90, method="higher") - _RANGE_DB
-        return [hit for hit in self._hits if hit.level_db > least_db]
+        times_s, levels_db, durations_s = np.array(self._notes).reshape(-1, 3).T
+        notes = HitTable(np.full(len(times_s), DRUM_CODES[BASS]), times_s, levels_db, durations_s)
+        if not notes:
+            return notes
+        return notes.only(levels_db > np.sort(levels_db)[math.ceil(0.9 * (len(notes) - 1))] - _RANGE_DB)
 
     def _step(self, samples: Wave, is_last: bool) -> None:
         samples = np.nan_to_num(samples, posinf=0, neginf=0)
@@ -108,7 +115,7 @@ class BassListener:
             return
         level_db = 10 * np.log10(np.mean(note[:_LEVEL_SAMPLES] ** 2) + TINY_POWER)
         duration_s = held_samples(note, self._floor_power) / LOW_RATE_HZ
-        self._hits.append(Hit(BASS, max(0, self._onset) / LOW_RATE_HZ, float(level_db), duration_s))
+        self._notes.extend((max(0, self._onset) / LOW_RATE_HZ, level_db, duration_s))
 
 
 def transcribe_bass(blocks: Iterable[Floats]) -> list[Hit]:

@@ -9,6 +9,7 @@ from pocketbox.listen.generic.whole_take import believed
 from pocketbox.listen.generic.window import Heard, hear_window
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import BANDS, FRAME_S, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in
+from pocketbox.tables import HitTable
 
 _STEP_FRAMES = 64
 _STEP_SAMPLES = _STEP_FRAMES * HOP_SAMPLES
@@ -70,6 +71,9 @@ class GenericListener:
         self._take_in(np.hstack([self._waiting[:, : self._waiting_count], [tail, np.zeros_like(tail)]]))
         self._hear(end_s)
         return believed(self._take)
+
+    def finish_as_table(self) -> HitTable:
+        return HitTable.of(self.finish())
 
     def _take_in(self, both: Floats) -> None:
         if not self._frames:

@@ -1,0 +1,163 @@
+"""The CPU time from the end of a take's audio until its result is on the card and drawn.
+
+    python benchmarks/result.py [CORPUS] [--runs N] [--only WORDS]
+
+Each take is played through the supervisor of the simulated box. The longest is the most notes and bars that
+an exercise may have.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import argparse
+import statistics
+import tempfile
+import time
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+from studio import CORPUS, START_S, some_rig, velocity_db
+
+from pocketbox.box.plan import Plan
+from pocketbox.box.screens.results import Results
+from pocketbox.box.screens.take import TakeScreen
+from pocketbox.box.simulation import SimulatedRig
+from pocketbox.box.supervisor import TICK_S
+from pocketbox.coach.modes import (
+    ChangeUp,
+    Course,
+    FreePlay,
+    Mode,
+    PlayAlong,
+    Pocket,
+    QuietCount,
+    SpeedBuilder,
+)
+from pocketbox.coach.modes.free_play import AS_PLAYED
+from pocketbox.coach.schedule import make_schedule
+from pocketbox.drums import BASS, GENERIC, RATE_HZ, Hit
+from pocketbox.library.exercise_limits import MAX_NOTES
+from pocketbox.library.exercises import load_exercise
+from pocketbox.listen.bass.synth import BassNote, play_bass
+
+CAPTURED = "captured"
+STRETCH_S = 20
+HURRIED_TICK_S = 1.0  # until the last stretch
+SLIP_SHARE = 0.03
+
+
+@dataclass(frozen=True)
+class Case:
+    title: str
+    exercise: str
+    bars: int
+    kit: str = CAPTURED
+    mode: Mode = field(default_factory=Mode)
+    is_written_out: bool = False
+    """As a song is: every bar is part of the exercise."""
+    is_calibrated: bool = True
+    bpm: float | None = None
+    is_stopped: bool = False
+    """With Back, in its last bar."""
+
+
+LONGEST = Case("The longest exercise", "rock", MAX_NOTES // 13, is_written_out=True, bpm=200)
+CASES = (
+    Case("8 bars", "rock", 8),
+    Case("256 bars", "sixteenths", 256),
+    LONGEST,
+    replace(LONGEST, title="The longest, stopped", is_stopped=True),
+    replace(LONGEST, title="The longest, uncalibrated", is_calibrated=False),
+    replace(LONGEST, title="The longest, generic kit", kit=GENERIC),
+    Case("8 bars, uncalibrated", "rock", 8, is_calibrated=False),
+    Case("8 bars, generic kit", "rock", 8, GENERIC),
+    Case("256 bars, generic kit", "sixteenths", 256, GENERIC),
+    Case("256 bars, bass", "even-eighths", 256, BASS),
+    Case("Quiet count", "sixteenths", 1, mode=QuietCount(click_bars=8, quiet_bars=8, gaps=16)),
+    Case("Speed builder", "sixteenths", 1, mode=SpeedBuilder(rounds=32)),
+    Case("Change-up", "quarters", 1, mode=ChangeUp(finest=6, every_bars=4)),
+    Case("Pocket", "sixteenths", 256, mode=Pocket()),
+    Case("Free play", "sixteenths", 256, mode=FreePlay(parts=4, swing_percent=AS_PLAYED)),
+    Case("Play-along", "sixteenths", 400, mode=PlayAlong(has_click=True), is_written_out=True),
+)
+
+
+def chosen_course(case):
+    exercise = load_exercise(case.exercise)
+    repeats, bpm = max(1, case.bars // exercise.bars), case.bpm or exercise.bpm
+    if case.is_written_out:
+        notes = tuple(
+            replace(note, beat=note.beat + done * exercise.bar_lines[-1])
+            for done in range(repeats)
+            for note in exercise.notes
+        )
+        return Course(replace(exercise, notes=notes, bars=repeats * exercise.bars), bpm, 1)
+    return Course(exercise, bpm, repeats)
+
+
+def sound_of(notes, from_s, rig, rng):
+    """With scatter and a few slips. `from_s` falls at START_S."""
+    timed = [
+        (note, START_S + note.time_s - from_s + rng.normal(0, 0.01))
+        for note in notes
+        if rng.random() > SLIP_SHARE
+    ]
+    if notes[0].drum == BASS:
+        line = [BassNote(at_s, 0.8 * note.length_s, 33, -20) for note, at_s in timed]
+        return play_bass(line, line[-1].time_s + 1)
+    return rig.play([Hit(note.drum, at_s, velocity_db(note.velocity)) for note, at_s in timed])
+
+
+def play(case, rig, seed):
+    """The last turn of the loop, in seconds of CPU, and the score."""
+    with tempfile.TemporaryDirectory() as home, SimulatedRig(Path(home)) as simulated:
+        box, rng = simulated.box, np.random.default_rng(seed)
+        box.store.kits.save(CAPTURED, rig.captures())
+        if case.is_calibrated:
+            box.store_round_trip(simulated.card.round_trip_ms)
+        box.choices.microphone_cm, kit, chosen = 0, box.store.kits.get(case.kit), chosen_course(case)
+        mode, course = case.mode.arrange(chosen, kit.drums, seed)
+        details = {} if type(mode) is Mode else {"training": mode.to_json(), "series": {"name": mode.title}}
+        box.open(screen := TakeScreen(box, Plan(*course, "intermediate", mode, details), kit))
+        simulated.wait_until(lambda: screen.job)
+        job, played = screen.job, chosen if isinstance(mode, FreePlay) else course
+        due = make_schedule(played.exercise, kit.drums, played.bpm).repeated(played.bars)
+        for from_s in np.arange(0, due.time_s[-1] + 1e-6, STRETCH_S):
+            simulated.wait(from_s - 2 - job.now_s, HURRIED_TICK_S)
+            notes = due.only((due.time_s >= from_s) & (due.time_s < from_s + STRETCH_S))
+            at_s = from_s - START_S + simulated.card.round_trip_ms / 1000
+            simulated.card.play(
+                sound_of(notes, from_s, rig, rng), job.first_beat_frame + round(at_s * RATE_HZ)
+            )
+        simulated.wait(due.time_s[-1] - 0.5 - job.now_s)
+        if case.is_stopped:
+            simulated.buttons.press("back")
+        while not any(isinstance(each, Results) for each in box.screens):
+            turn_s = timed_turn(simulated)
+        return turn_s, next(each.score for each in box.screens if isinstance(each, Results))
+
+
+def timed_turn(simulated):
+    began_s = time.process_time()
+    simulated.wait(TICK_S)
+    return time.process_time() - began_s
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("corpus", type=Path, nargs="?", default=CORPUS)
+    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--only", default="", metavar="WORDS", help="the takes with these in their title")
+    args = parser.parse_args()
+    rig = some_rig(args.corpus)
+    print(f"{'':28}{'notes':>7}{'accuracy':>10}   CPU in ms, median and worst (target 50)")
+    for case in (case for case in CASES if args.only in case.title):
+        turns_s, scores = zip(*(play(case, rig, seed) for seed in range(args.runs)), strict=True)
+        times = f"{1000 * statistics.median(turns_s):5.0f}{1000 * max(turns_s):5.0f}"
+        print(f"{case.title:28}{len(scores[0].notes):7}{scores[0].accuracy:10.0f} {times}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
