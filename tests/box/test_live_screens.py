@@ -1,10 +1,12 @@
 """Markers while the drummer plays, the generic kit, a kit that has changed, and solo playback."""
 
 import errno
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from pocketbox.box.rescoring import score_again
 from pocketbox.box.screens.results import Results
 from pocketbox.box.simulation import SimulatedRig
 from pocketbox.coach.score import score_take
@@ -123,7 +125,10 @@ def test_a_kit_that_no_longer_fits_asks_to_be_captured_again(rig, home):
     rig.press("ok", "ok")
     play(rig)
     wait_for(rig, "Kit has changed")
-    assert rig.box.store.takes.get(1).marks == ("kit_changed",)
+    takes = rig.box.store.takes
+    assert takes.get(1).marks == ("kit_changed",)
+    takes.save(replace(takes.get(1), result=None, marks=()))  # as a pulled plug leaves it
+    assert score_again(rig.box.store, 1, lambda _: None).marks == ("kit_changed",)
     rig.press("ok")
     wait_for(rig, "drum 1/3")
 

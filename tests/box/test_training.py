@@ -52,7 +52,7 @@ def played(rig, flaw):
 
 def heard_again(rig, take):
     kit, store = rig.box.learned.step(take.setup.kit), rig.box.store
-    hits = hear_again(store.takes.audio(take), kit, take.setup, stored_backing(store, take.setup.details))
+    hits, _ = hear_again(store.takes.audio(take), kit, take.setup, stored_backing(store, take.setup.details))
     return HitTable.of(hits).as_stored()
 
 

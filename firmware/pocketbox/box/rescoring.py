@@ -38,7 +38,7 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
     while (kit := learned.step(setup.kit)) is None:
         on_progress(0.0)
 
-    hits = hear_again(
+    hits, doubts = hear_again(
         _reported(blocks, take, on_progress), kit, take.setup, stored_backing(store, setup.details)
     )
     if "click" not in setup.details and setup.mode == PRACTICE:  # a file: its start and length may be unknown
@@ -54,7 +54,7 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
     else:
         played = Played(Plan.stored(setup).course, kit.drums, setup.level, setup.start_s, _click_s(setup))
         score = setup.training.score(hits, played)
-    marks = tuple(dict.fromkeys([*take.marks, *[UNCALIBRATED] * score["start_found"]]))
+    marks = tuple(dict.fromkeys([*take.marks, *sorted(doubts), *[UNCALIBRATED] * score["start_found"]]))
     return store.takes.save(replace(take, setup=setup, marks=marks, result=Result.new(hits, score)))
 
 

@@ -92,7 +92,7 @@ def test_a_stored_take_is_heard_the_same_again(home):
             file.append(block)
         stored = store.takes.get(file.finish().id)
     assert len(take.hits) == 24
-    assert hear_again(store.takes.audio(stored), kit(), stored.setup) == take.hits
+    assert hear_again(store.takes.audio(stored), kit(), stored.setup) == (take.hits, set())
 
 
 @pytest.mark.parametrize(

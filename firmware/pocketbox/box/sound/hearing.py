@@ -6,6 +6,7 @@ import numpy as np
 
 from pocketbox.box.sound.backing import BackedTrack, Backing, click_track
 from pocketbox.box.sound.job import Samples
+from pocketbox.box.sound.levels import is_clipped
 from pocketbox.box.sound.voices import LEAD_FRAMES, ClickTrack, voices
 from pocketbox.coach.click import BAR, BEAT
 from pocketbox.coach.exercise import Exercise
@@ -13,9 +14,9 @@ from pocketbox.coach.modes import Course
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.errors import InputError
 from pocketbox.library.records import Json
-from pocketbox.library.take import Setup
+from pocketbox.library.take import CLIPPED, KIT_CHANGED, LOUD_TRACK, Setup
 from pocketbox.listen import transcribe
-from pocketbox.listen.ears import AnyKit, make_ear
+from pocketbox.listen.ears import AnyKit, kit_fits, make_ear
 from pocketbox.listen.leak import CHECK_FRAMES, Clicks, Leak
 from pocketbox.listen.track_leak import TrackLeak
 from pocketbox.tables import HitTable
@@ -53,9 +54,13 @@ class Hearing:
         self.ear, self._track, self.leak = make_ear(kit), track, leak
         self._held: Samples = np.zeros(0, np.float32)  # the start of a click waits until it can be checked
         self._passed_frames = 0
+        self.marks: set[str] = set()
+        """What the audio gives cause to doubt. Some are known only after `finish`."""
 
     def feed(self, samples: Samples) -> None:
         first = self._passed_frames + len(self._held)
+        if is_clipped(samples[max(0, self._track.zero_frame - first) :]):
+            self.marks.add(CLIPPED)
         rest = self.leak.subtract(
             samples, first, clicks_heard(self._track, self.leak, first, first + len(samples))
         )
@@ -64,7 +69,12 @@ class Hearing:
 
     def finish(self) -> HitTable:
         self._pass_on(len(self._held))
-        return self.ear.finish_as_table()
+        hits = self.ear.finish_as_table()
+        if not kit_fits(self.ear) and CLIPPED not in self.marks:
+            self.marks.add(KIT_CHANGED)
+        if isinstance(self.leak, TrackLeak) and self.leak.is_loud:
+            self.marks.add(LOUD_TRACK)
+        return hits
 
     def _pass_on(self, frames: int) -> None:
         if frames > 0:
@@ -76,11 +86,11 @@ class Hearing:
 
 def hear_again(
     blocks: Iterable[Samples], kit: AnyKit, setup: Setup, backing: Backing | None = None
-) -> Sequence[Hit]:
-    """The hits of a stored take, as the box heard them."""
+) -> tuple[Sequence[Hit], set[str]]:
+    """The hits and marks of a stored take, as the box heard them."""
     click = setup.details.get("click")
     if not (click and setup.exercise and setup.bpm and setup.repeats):
-        return transcribe(blocks, kit)
+        return transcribe(blocks, kit), set()
     if click["format"] > _FORMAT:
         raise InputError("this take was recorded by a newer Pocketbox")
     clicks = setup.training.clicks(Course(Exercise.from_json(setup.exercise), setup.bpm, setup.repeats))
@@ -93,4 +103,4 @@ def hear_again(
     hearing.feed(opening)
     for block in blocks:
         hearing.feed(block)
-    return hearing.finish()
+    return hearing.finish(), hearing.marks
