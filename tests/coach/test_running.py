@@ -37,3 +37,12 @@ def test_with_no_latency_known_the_markers_centre_on_the_drummer():
         so_far.add(hit.drum, hit.time_s, is_calibrated=False)
     latest = {drum: markers[-1].offset_ms for drum, markers in so_far.markers.items()}
     assert latest == pytest.approx({"kick": -10, "snare": 0, "hihat": 0}, abs=0.01)
+
+
+def test_a_hit_that_is_heard_late_counts_but_is_not_the_newest_marker():
+    so_far = running()
+    so_far.add("hihat", 0.26)
+    so_far.add("hihat", 0.0)
+    so_far.add("kick", 0.0)
+    assert [marker.time_s for marker in so_far.markers["hihat"]] == [0.26]
+    assert so_far.accuracy(0.3) == 100

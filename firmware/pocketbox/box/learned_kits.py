@@ -1,8 +1,12 @@
 """Stored kits, made ready for the listener a drum at a time so that the loop keeps turning."""
 
+from functools import cached_property
+
+from pocketbox.drums import GENERIC
 from pocketbox.library.kits import Kits, StoredKit
 from pocketbox.listen import Capture, learn_kit, study_capture
-from pocketbox.listen.ears import AnyKit, BuiltInKit
+from pocketbox.listen.ears import AnyKit, BuiltInKit, with_templates
+from pocketbox.listen.generic import LiveKit
 
 
 class LearnedKits:
@@ -11,6 +15,11 @@ class LearnedKits:
     def __init__(self, kits: Kits) -> None:
         self._kits = kits
         self._by_drum: dict[str, tuple[str, Capture]] = {}
+
+    @cached_property
+    def live_kit(self) -> LiveKit:
+        """The generic kit's. Each take leaves it ready for the next, until the plug is pulled."""
+        return LiveKit(with_templates(BuiltInKit(GENERIC)))
 
     def add(self, kit: StoredKit, capture: Capture) -> None:
         self._by_drum[capture.drum] = (kit.captures[capture.drum].digest, capture)

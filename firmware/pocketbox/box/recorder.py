@@ -13,7 +13,7 @@ from pocketbox.box.sound.job import Samples
 from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.modes import Played
 from pocketbox.coach.schedule import make_schedule
-from pocketbox.drums import RATE_HZ
+from pocketbox.drums import GENERIC, RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.kits import StoredKit
 from pocketbox.library.stored_exercise import ExerciseWriter
@@ -47,6 +47,7 @@ class Recorder:
             microphone_m=0 if plan.exercise.is_bass else box.choices.microphone_cm / 100,
             silent_bars=plan.mode.silent_bars(plan.bars),
             backing=stored_backing(box.store, plan.details),
+            live_kit=box.learned.live_kit if kit.name == GENERIC else None,
         )
         self.job.bass_input, self.job.usual_bass_input = box.choices.bass_input, box.choices.last_bass_input
 

@@ -45,11 +45,17 @@ class RunningScore:
             self._taken[drum].add(note)
             self._raw_offsets_s.append(time_s - due_s[note])
             self._in_window += abs(offset_ms) <= self.window_ms
-            self.markers[drum].append(Marker(time_s, offset_ms))
+            self._show(drum, Marker(time_s, offset_ms))
         elif -self._reach_s <= played_s < self._end_s - self._reach_s:
             self._extras += 1
             if drum in self.markers:
-                self.markers[drum].append(Marker(time_s, None))
+                self._show(drum, Marker(time_s, None))
+
+    def _show(self, drum: str, marker: Marker) -> None:
+        """A hit that is heard late counts, but must not pass for the newest."""
+        markers = self.markers[drum]
+        if not markers or marker.time_s > markers[-1].time_s:
+            markers.append(marker)
 
     def accuracy(self, now_s: float) -> float | None:
         """Of the notes that have been played or are past. None before the first."""

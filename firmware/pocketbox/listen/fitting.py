@@ -64,9 +64,10 @@ class Fit:
         return remaining
 
 
-def _nearby_peak(power: Floats) -> Floats:
+def masking(power: Floats) -> Floats:
+    """The power that would go unheard in each frame and band."""
     padded = held_at_edges(power, 2, 3)
-    return packed(np.maximum.reduce([padded[lag:][: len(power)] for lag in range(6)]))
+    return packed(_MASK * np.maximum.reduce([padded[lag:][: len(power)] for lag in range(6)]))
 
 
 def _first_knots(power: Floats) -> Floats:
@@ -98,7 +99,7 @@ def fit_strokes(
     path: str | None = None,
 ) -> Fit:
     """`unwanted` is power that may or may not be in the block, and so must count for nothing."""
-    mask = packed(_MASK * _nearby_peak(power) + unwanted)
+    mask = packed(masking(power) + unwanted)
     knots = _first_knots(power)
     power = power + mask
     rest, model = np.empty_like(power), np.empty_like(power)

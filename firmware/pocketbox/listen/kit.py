@@ -46,15 +46,18 @@ def _too_alike(one: Capture, other: Capture) -> bool:
     return bool(difference_db(outlines[0], outlines[1] / level, noise[0] + noise[1] / level) < _ALIKE_DB)
 
 
+def band_scale(templates: Floats, room: Floats) -> Floats:
+    attacks = templates[..., ATTACK, :].mean(axis=(1, 2, 3))
+    return packed(attacks.mean(axis=0) + _NOISE_WEIGHT * room + 1e-9 * attacks.max())
+
+
 def learn_kit(captures: Iterable[Capture]) -> Kit:
     ordered = sorted(captures, key=lambda capture: DRUMS.index(capture.drum))
     drums = tuple(capture.drum for capture in ordered)
     if not drums or len(set(drums)) < len(drums):
         raise InputError("a kit needs at least one drum, and one recording of each")
     templates = np.array([capture.templates for capture in ordered])
-    attacks = templates[..., ATTACK, :].mean(axis=(1, 2, 3))
-    room = np.median([capture.room for capture in ordered], axis=0)
-    scale = packed(attacks.mean(axis=0) + _NOISE_WEIGHT * room + 1e-9 * attacks.max())
+    scale = band_scale(templates, np.median([capture.room for capture in ordered], axis=0))
     warnings = tuple(
         f"the {LABELS[one.drum]} and the {LABELS[other.drum]} sound too alike to tell apart"
         for one, other in combinations(ordered, 2)

@@ -39,9 +39,7 @@ class LiveListener:
     """Hands out each hit once, about 50 ms after it. A `Listener` on the same audio has the last word."""
 
     def __init__(self, kit: Kit) -> None:
-        self._kit = kit
-        self._drums = DrumSet(kit.drums, kit.templates, kit.live)
-        self._hush = _HUSH * kit.band_scale[LONG_BANDS:]
+        self.use(kit)
         self._stream = SpectrumStream()
         self._power: Floats = np.zeros((0, BANDS), np.float32)
         self._waiting: list[Floats] = []
@@ -72,10 +70,16 @@ class LiveListener:
         self._looked_frame = self._frame_count - _WAIT_FRAMES + 2
         return self._look()
 
+    def use(self, kit: Kit) -> None:
+        """Listen from now on with another kit of the same drums."""
+        self.kit = kit
+        self._drums = DrumSet(kit.drums, kit.templates, kit.live)
+        self._hush = _HUSH * kit.band_scale[LONG_BANDS:]
+
     def follow(self, templates: Floats) -> None:
         """Listen from now on with templates that have been adapted to the take."""
         if templates is not self._drums.templates:
-            self._drums = DrumSet(self._kit.drums, templates, self._kit.live)
+            self._drums = DrumSet(self.kit.drums, templates, self.kit.live)
 
     def _note_attacks(self, count: int) -> None:
         power = self._power[-count - 4 :, LONG_BANDS:]
@@ -86,7 +90,7 @@ class LiveListener:
                 self._attacks.append(frame)
 
     def _propose(self) -> Strokes:
-        first_frame, drums = self._frame_count - _WINDOW_FRAMES, len(self._kit.drums)
+        first_frame, drums = self._frame_count - _WINDOW_FRAMES, len(self.kit.drums)
         self._attacks = [frame for frame in self._attacks if frame > first_frame]
         strokes = np.zeros((len(self._attacks), drums), STROKE)
         strokes["drum"], strokes["gains"] = np.arange(drums), _FIRST_GAIN
@@ -96,7 +100,7 @@ class LiveListener:
     def _look(self) -> list[Hit]:
         end_sample = HISTORY_SAMPLES + self._frame_count * HOP_SAMPLES
         frames = np.array([self._power, np.zeros_like(self._power)])
-        block = Block(frames, end_sample - _WINDOW_FRAMES * HOP_SAMPLES, self._kit, self._kit.live)
+        block = Block(frames, end_sample - _WINDOW_FRAMES * HOP_SAMPLES, self.kit, self.kit.live)
         fit = block.fit(self._propose(), self._drums)
         seen = block.describe(fit.strokes)
         ages_s = end_sample / RATE_HZ - seen["time_s"]
@@ -111,4 +115,4 @@ class LiveListener:
         together = np.concatenate([self._heard, new], dtype=SIGHTING)
         kept = new[supported(together, _NEEDED_SUPPORT)[-len(new) :]]
         self._heard = np.concatenate([self._heard, kept], dtype=SIGHTING)[-_REMEMBERED_STROKES:]
-        return list(as_hits(kept, self._kit))
+        return list(as_hits(kept, self.kit))

@@ -19,9 +19,16 @@ _WINDOWS_A_SIDE = 2.5
 _EXTRA_SHOWN_S = 0.4
 
 
-def draw_live(canvas: Canvas, running: RunningScore, now_s: float, position: Position, title: str) -> None:
+def draw_live(
+    canvas: Canvas,
+    running: RunningScore,
+    now_s: float,
+    position: Position,
+    title: str,
+    is_learning: bool = False,
+) -> None:
     """Everything but the hints. Early is to the left, and dots bound the level's window."""
-    accuracy = running.accuracy(now_s)
+    accuracy = None if is_learning else running.accuracy(now_s)
     canvas.text(WIDTH, 0, "" if accuracy is None else f"{math.floor(accuracy)}%", LARGE, "right")
     canvas.text(0, 4, BOLD.fit(title, WIDTH - LARGE.width("100%") - 3), BOLD)
     widgets.beat_lamps(canvas, 16, 3, (position.beats,), position.beat - 1)

@@ -110,6 +110,7 @@ class TakeScreen(JobScreen[PracticeTake]):
                     self.running_s(job),
                     position,
                     cue or f"Bar {position.bar}/{plan.bars}",
+                    job.is_learning,
                 )
             else:
                 widgets.heading(canvas, cue or self.title, "" if cue else f"{plan.bpm:.0f} bpm")

@@ -4,7 +4,8 @@ from pocketbox.box.sound.hearing import clicks_heard, learn_leak
 from pocketbox.box.sound.job import Samples
 from pocketbox.box.sound.voices import ClickTrack
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.listen import Kit
+from pocketbox.listen import Kit, Listener
+from pocketbox.listen.ears import Ear
 from pocketbox.listen.live import LiveListener
 
 LIVE_LEAD_FRAMES = RATE_HZ // 10
@@ -23,6 +24,12 @@ class LiveHearing:
         self._frame = max(0, len(count_in) - _WARM_UP_FRAMES)
         self._unheard_frames = self._frame
         self.feed(count_in[self._frame :])
+
+    def follow(self, ear: Ear) -> list[Hit]:
+        """Learns from the stored take's listener. Returns any hits that it is now known to have missed."""
+        if isinstance(ear, Listener):
+            self.listener.follow(ear.templates)
+        return []
 
     def feed(self, samples: Samples) -> list[Hit]:
         """The new hits, timed from the take's first frame."""

@@ -8,27 +8,19 @@ from pocketbox.box.sound.backing import PRELUDE_FRAMES, Backing
 from pocketbox.box.sound.bass_input import bass_input
 from pocketbox.box.sound.hearing import Hearing, click_details, learn_leak, opening_frames
 from pocketbox.box.sound.job import Samples
-from pocketbox.box.sound.levels import FLOOR_DB, SIGNAL_DB, input_with_signal, is_clipped, peak_db
+from pocketbox.box.sound.levels import FLOOR_DB, SIGNAL_DB, input_with_signal, peak_db
 from pocketbox.box.sound.live import LIVE_LEAD_FRAMES, LiveHearing
+from pocketbox.box.sound.live_generic import TaughtHearing
 from pocketbox.box.sound.players import ExerciseJob
 from pocketbox.box.sound.voices import LEAD_FRAMES
 from pocketbox.coach.click import ExerciseClicks
 from pocketbox.coach.exercise import Exercise
 from pocketbox.drums import BASS, RATE_HZ, Hit
-from pocketbox.library.take import (
-    CLIPPED,
-    INTERRUPTED,
-    KIT_CHANGED,
-    LOUD_TRACK,
-    TWO_CLOCKS,
-    UNCALIBRATED,
-    XRUN,
-    Latency,
-)
-from pocketbox.listen import Kit, Listener
-from pocketbox.listen.ears import AnyKit, kit_fits
+from pocketbox.library.take import INTERRUPTED, TWO_CLOCKS, UNCALIBRATED, XRUN, Latency
+from pocketbox.listen import Kit
+from pocketbox.listen.ears import AnyKit
+from pocketbox.listen.generic import LiveKit
 from pocketbox.listen.leak import Leak
-from pocketbox.listen.track_leak import TrackLeak
 
 SOUND_M_A_SECOND = 343
 
@@ -56,8 +48,10 @@ class PracticeTake(ExerciseJob):
         microphone_m: float = 0.0,
         silent_bars: Iterable[int] = (),
         backing: Backing | None = None,
+        live_kit: LiveKit | None = None,
     ) -> None:
-        """`keep` is handed the microphone's audio, block by block, before it is listened to."""
+        """`keep` is handed the microphone's audio, block by block, before it is listened to. The generic
+        kit has live hits only with a `live_kit`."""
         clicks = ExerciseClicks(exercise, bpm, repeats, silent_bars)
         first_beat_frame = LEAD_FRAMES + PRELUDE_FRAMES * bool(backing) + round(clicks.count_in_s * RATE_HZ)
         super().__init__(clicks, first_beat_frame, backing and backing._replace(has_probe=True))
@@ -66,7 +60,7 @@ class PracticeTake(ExerciseJob):
         self.latency = self._stored
         self.hits: Sequence[Hit] = []
         self.on_live_hit: Callable[[str, float], None] | None = None
-        """Given each provisional hit's drum, and its time from the first beat. Needs a captured kit."""
+        """Given each provisional hit's drum, and its time from the first beat. Some may come late."""
         self.first_beat_frame = 0
         """On the card's output, once the take has begun."""
         self.bass_input: int | None = None
@@ -75,6 +69,7 @@ class PracticeTake(ExerciseJob):
         """Where the bass was last, and once the take is under way, where it is."""
         self._is_bass = BASS in kit.drums
         self._kit, self._keep, self._microphone_m = kit, keep, microphone_m
+        self._live_kit = kit if isinstance(kit, Kit) else live_kit
         self._marks: set[str] = set()
         self._volume: int | None = None
         self._blocks: list[Samples] = []
@@ -97,7 +92,12 @@ class PracticeTake(ExerciseJob):
 
     @property
     def has_live_hits(self) -> bool:
-        return isinstance(self._kit, Kit)
+        return self._live_kit is not None
+
+    @property
+    def is_learning(self) -> bool:
+        """The generic kit has yet to hear a drum, so the strokes so far have no live hits."""
+        return isinstance(self._live_kit, LiveKit) and not self._live_kit.last_drums
 
     @property
     def now_s(self) -> float:
@@ -111,7 +111,8 @@ class PracticeTake(ExerciseJob):
     @property
     def marks(self) -> tuple[str, ...]:
         doubts = {UNCALIBRATED: self.latency is None, XRUN: self.had_xrun}
-        return tuple(sorted(self._marks | {mark for mark, applies in doubts.items() if applies}))
+        heard = self._hearing.marks if self._hearing else set()
+        return tuple(sorted(self._marks | heard | {mark for mark, applies in doubts.items() if applies}))
 
     @property
     def bars_played(self) -> int:
@@ -137,23 +138,24 @@ class PracticeTake(ExerciseJob):
 
     def hear(self, samples: Samples) -> None:
         self._blocks.append(samples[: len(samples) - max(0, self.heard_frames - self.length_frames)])
-        self._hear_live(self._blocks[-1])
-        enough = self._kept_frames + _BLOCK_FRAMES if self._hearing else opening_frames(self.track)
         if self.heard_frames >= self.length_frames:
             self._finish()
-        elif self.heard_frames >= enough:
+            return
+        self._hear_live(self._blocks[-1])
+        enough = self._kept_frames + _BLOCK_FRAMES if self._hearing else opening_frames(self.track)
+        if self.heard_frames >= enough:
             self._pass_on()
 
     def _hear_live(self, inputs: Samples) -> None:
-        if not (self.on_live_hit and isinstance(self._kit, Kit)):
+        if not (self.on_live_hit and self._live_kit):
             return
         if self._live:
-            if self._hearing and isinstance(self._hearing.ear, Listener):
-                self._live.listener.follow(self._hearing.ear.templates)
-            for hit in self._live.feed(inputs[:, self.channel]):
+            missed = self._live.follow(self._hearing.ear) if self._hearing else []
+            for hit in missed + self._live.feed(inputs[:, self.channel]):
                 self.on_live_hit(hit.drum, hit.time_s - self._first_beat_s)
         elif self.heard_frames >= self.track.zero_frame - LIVE_LEAD_FRAMES and not self._hearing:
-            self._live = LiveHearing(self._kit, self.track, np.concatenate(self._blocks)[:, self.channel])
+            kit, opening = self._live_kit, (self.track, np.concatenate(self._blocks)[:, self.channel])
+            self._live = LiveHearing(kit, *opening) if isinstance(kit, Kit) else TaughtHearing(kit, *opening)
             if (delay_frames := self._live.leak.delay_frames) is not None:
                 self.latency = Latency(1000 * delay_frames / RATE_HZ, "count-in")
 
@@ -165,10 +167,6 @@ class PracticeTake(ExerciseJob):
     def _finish(self) -> None:
         self._pass_on()
         self.hits, self.done = self._hearing.finish() if self._hearing else [], True
-        if self._hearing and not kit_fits(self._hearing.ear) and CLIPPED not in self._marks:
-            self._marks.add(KIT_CHANGED)
-        if self._hearing and isinstance(leak := self._hearing.leak, TrackLeak) and leak.is_loud:
-            self._marks.add(LOUD_TRACK)
 
     def _pass_on(self) -> None:
         if not self._blocks:
@@ -177,8 +175,6 @@ class PracticeTake(ExerciseJob):
         if self._hearing is None:
             self._hearing = Hearing(self._kit, self.track, self._study_opening(inputs))
         samples = _as_stored(inputs[:, self.usual_bass_input if self._is_bass else self.channel])
-        if is_clipped(samples[max(0, self.track.zero_frame - self._kept_frames) :]):
-            self._marks.add(CLIPPED)
         self._keep(samples)
         self._kept_frames += len(samples)
         self._hearing.feed(samples)

@@ -1,5 +1,7 @@
 """The `generic` kit: hits with no capture. docs/generic.md follows a take through it."""
 
 from pocketbox.listen.generic.listener import GenericListener
+from pocketbox.listen.generic.live_kit import LiveKit
+from pocketbox.listen.generic.live_tutor import Tutor
 
-__all__ = ["GenericListener"]
+__all__ = ["GenericListener", "LiveKit", "Tutor"]

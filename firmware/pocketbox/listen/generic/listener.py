@@ -4,8 +4,9 @@ import numpy as np
 
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.generic.judge import weights
+from pocketbox.listen.generic.live_kit import Lesson
 from pocketbox.listen.generic.traits import AFTER_FRAMES
-from pocketbox.listen.generic.whole_take import believed
+from pocketbox.listen.generic.whole_take import WholeTake
 from pocketbox.listen.generic.window import Heard, hear_window
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import BANDS, FRAME_S, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in
@@ -36,8 +37,10 @@ class GenericListener:
         self._frames = 0  # held in those two
         self._first_frame = -LEAD_FRAMES  # of those, counted from the start of the take
         self._heard_s = -_SEAM_S
-        self._take = Heard([], [], [])
+        self._take = WholeTake()
         self._latest_s: dict[str, float] = {}
+        self.lesson: Lesson | None = None
+        """What the latest window added. None until there has been one."""
 
     def feed(self, samples: Floats, unwanted: Floats | None = None) -> None:
         """`samples` is mono at RATE_HZ. `unwanted`, as long, is a sound that may be in it, such as the
@@ -54,10 +57,19 @@ class GenericListener:
                 self._take_in(self._waiting)
                 self._waiting_count = 0
 
+    def glance(self) -> Lesson:
+        """Hears what there is before the first window is full. It changes nothing."""
+        if self._frames <= LEAD_FRAMES + AFTER_FRAMES:
+            return Lesson(self._power[:0], 0.0, [])
+        return self._lesson(self._heard())
+
     def finish(self) -> list[Hit]:
         """Call once, at the end of the take."""
+        return list(self.finish_as_table())
+
+    def finish_as_table(self) -> HitTable:
         if not self._frames and not self._waiting_count:
-            return []
+            return HitTable.of([])
         # The take fades into its own quietest moment, so that its last stroke has an end to be judged by.
         ending = np.concatenate(
             [
@@ -69,11 +81,8 @@ class GenericListener:
         tail = lead_in(ending[::-1], length)[::-1]
         end_s = (self._first_frame + max(self._frames, LEAD_FRAMES)) * FRAME_S + self._waiting_count / RATE_HZ
         self._take_in(np.hstack([self._waiting[:, : self._waiting_count], [tail, np.zeros_like(tail)]]))
-        self._hear(end_s)
-        return believed(self._take)
-
-    def finish_as_table(self) -> HitTable:
-        return HitTable.of(self.finish())
+        self._keep(self._heard(), end_s)
+        return self._take.believed()
 
     def _take_in(self, both: Floats) -> None:
         if not self._frames:
@@ -91,22 +100,36 @@ class GenericListener:
         if self._frames < WINDOW_FRAMES:
             return
         if (self._first_frame + LEAD_FRAMES) % _ADVANCE_FRAMES == 0:
-            self._hear((self._first_frame + self._frames - _LATER_FRAMES) * FRAME_S)
+            heard = self._heard()
+            self.lesson = self._lesson(heard)
+            self._keep(heard, (self._first_frame + self._frames - _LATER_FRAMES) * FRAME_S)
         self._samples[:-_STEP_SAMPLES] = self._samples[_STEP_SAMPLES:]
         self._power[:-_STEP_FRAMES] = self._power[_STEP_FRAMES:]
         self._frames -= _STEP_FRAMES
         self._first_frame += _STEP_FRAMES
 
-    def _hear(self, until_s: float) -> None:
-        """Two windows time a stroke a little differently, so each looks back over the seam."""
+    def _heard(self) -> Heard:
+        """What is held and not yet kept, timed from the start of the take."""
         first_s = self._first_frame * FRAME_S
         samples, power = self._samples[: self._frames * HOP_SAMPLES], self._power[: self._frames]
         heard = hear_window(samples, power, self._heard_s - first_s)
-        for kept, hits in zip(self._take, heard, strict=True):
+        return Heard(*([Hit(hit.drum, first_s + hit.time_s, hit.level_db) for hit in hits] for hits in heard))
+
+    def _lesson(self, heard: Heard) -> Lesson:
+        first = max(0, round(self._heard_s / FRAME_S) - self._first_frame - LEAD_FRAMES)
+        from_s = self._heard_s
+        hits = self._take.believed(Heard(*([hit for hit in hits if hit.time_s > from_s] for hits in heard)))
+        hits = hits.only(hits.time_s > from_s)
+        return Lesson(self._power[first : self._frames].copy(), (self._first_frame + first) * FRAME_S, hits)
+
+    def _keep(self, heard: Heard, until_s: float) -> None:
+        """Two windows time a stroke a little differently, so each looks back over the seam."""
+        new = Heard([], [], [])
+        for kept, hits in zip(new, heard, strict=True):
             for hit in hits:
-                time_s = first_s + hit.time_s
                 earliest_s = max(self._heard_s - _SEAM_S, self._latest_s.get(hit.drum, -1) + _SAME_STROKE_S)
-                if earliest_s < time_s < until_s:
-                    self._latest_s[hit.drum] = time_s
-                    kept.append(Hit(hit.drum, max(0.0, time_s), hit.level_db))
+                if earliest_s < hit.time_s < until_s:
+                    self._latest_s[hit.drum] = hit.time_s
+                    kept.append(Hit(hit.drum, max(0.0, hit.time_s), hit.level_db))
+        self._take.add(new)
         self._heard_s = until_s
