@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from pocketbox.box.screens.results import Results
 from pocketbox.box.simulation import SimulatedRig
+from pocketbox.box.supervisor import TICK_S
 from pocketbox.drums import GENERIC, RATE_HZ, Hit
 from pocketbox.listen import synth, transcribe
 from pocketbox.listen.ears import BuiltInKit
@@ -53,7 +53,8 @@ def start(rig, hits, sound=on_a_bigger_kit):
 
 
 def finish(rig):
-    rig.wait_until(lambda: isinstance(rig.box.top, Results))
+    while rig.box.deck.job:
+        rig.wait(TICK_S)
     take = rig.box.top.take
     rig.press("back", "back")
     return take
@@ -65,7 +66,7 @@ def test_the_first_take_teaches_the_markers_and_the_next_has_them_at_once(rig):
     wait_for(rig, "Bar 1/8")
     rig.wait(1)
     assert "%" not in shown(rig)
-    wait_for(rig, "Bar 3/8")
+    rig.wait(2, TICK_S)
     assert "%" in shown(rig)
     take = finish(rig)
     heard = agreement(played, [hit for hit, _ in live], 30)

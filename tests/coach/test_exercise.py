@@ -41,3 +41,18 @@ def test_picked_bars_keep_their_tempo_their_meter_and_a_downbeat_played_early():
 def test_bars_that_are_absent_or_empty_are_refused(first, last):
     with pytest.raises(InputError, match=r"^Song: "):
         SONG.pick_bars(first, last)
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [
+        [Note("snare", beat) for beat in (0, 3.97, 7.5, 8)],
+        [Note("bass", beat, 85, 3) for beat in (0, 3, 6.1, 9.5)],
+    ],
+)
+def test_the_opening_bars_are_the_same_whether_or_not_the_whole_was_scored_first(notes):
+    fresh, scored = (Exercise("Song", 100, Meter(4, 4), tuple(notes), 3) for _ in range(2))
+    assert len(scored.table) == 4
+    for last in (1, 2):
+        one, other = fresh.pick_bars(1, last), scored.pick_bars(1, last)
+        assert (one.table, one.bar_lines, one.is_bass) == (other.table, other.bar_lines, other.is_bass)

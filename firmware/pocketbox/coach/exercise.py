@@ -153,14 +153,14 @@ class Exercise:
         edges = (
             bisect_left(self.notes, at, key=lambda note: note.beat + _AHEAD_BEATS) for at in (begin, end)
         )
-        notes = self.notes[slice(*edges)]
+        notes = self.notes[picked := slice(*edges)]
         if begin:
             notes = tuple(replace(note, beat=max(0.0, round(note.beat - begin, 9))) for note in notes)
         if self.is_bass:
             notes = tuple(note.cut_at(end - begin) for note in notes)
         if not notes:
             raise InputError(f"{self.name}: no {'bass' if self.is_bass else 'drum'} notes in {span}")
-        return replace(
+        part = replace(
             self,
             name=f"{self.name} ({span})",
             bpm=[tempo.bpm for _, tempo in self._tempo_map if tempo.beat <= begin][-1],
@@ -176,6 +176,15 @@ class Exercise:
                 if first < bar <= last
             ),
         )
+        if first == 1 and "table" in vars(self):  # a take has been stopped, and its result is awaited
+            table = self.table[picked]
+            lengths = np.minimum(table.length_beats, (end - table.beat).round(9))
+            vars(part).update(
+                table=replace(table, length_beats=lengths),
+                is_bass=self.is_bass,
+                bar_lines=self.bar_lines[: last + 1],
+            )
+        return part
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -27,12 +27,13 @@ _PLAIN_FORMS = dict(zip("øØłŁđĐðÐ\u0131\u2018\u2019“”„–—−", 
 class Font:
     def __init__(self, glyph: Callable[[str], Image.Image], cap_height: int, height: int, gap: int) -> None:
         self._glyph = cache(glyph)
+        self._advance = cache(lambda char: self._glyph(char).width + gap)
         self.cap_height = cap_height
         self.height = height
         self._gap = gap
 
     def width(self, text: str) -> int:
-        return max(0, sum(self._glyph(char).width + self._gap for char in drawable(text)) - self._gap)
+        return max(0, sum(map(self._advance, drawable(text))) - self._gap)
 
     def render(self, text: str) -> Image.Image:
         image, x = Image.new("1", (self.width(text), self.height)), 0
@@ -60,6 +61,8 @@ class Font:
                     line += f" {word}"
                     continue
                 lines += [line] if line else []
+                if self.width(line := word) <= width:
+                    continue
                 line = ""
                 for char in word:
                     if self.width(line + char) > width:
