@@ -15,15 +15,18 @@ import statistics
 import tempfile
 import time
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from studio import CORPUS, START_S, some_rig, velocity_db
+from studio import CORPUS, START_S, perform, some_rig, velocity_db
 
 from pocketbox.box.plan import Plan
 from pocketbox.box.screens.results import Results
+from pocketbox.box.screens.stage import StageResults, StageScreen
 from pocketbox.box.screens.take import TakeScreen
 from pocketbox.box.simulation import SimulatedRig
+from pocketbox.box.sound.stage import LONGEST_SONG_S
 from pocketbox.box.supervisor import TICK_S
 from pocketbox.coach.modes import (
     ChangeUp,
@@ -111,7 +114,7 @@ def sound_of(notes, from_s, rig, rng):
 
 
 def play(case, rig, seed):
-    """The last turn of the loop, in seconds of CPU, and the score."""
+    """The last turn of the loop, in seconds of CPU, and what was scored."""
     with tempfile.TemporaryDirectory() as home, SimulatedRig(Path(home)) as simulated:
         box, rng = simulated.box, np.random.default_rng(seed)
         box.store.kits.save(CAPTURED, rig.captures())
@@ -136,7 +139,22 @@ def play(case, rig, seed):
             simulated.buttons.press("back")
         while not any(isinstance(each, Results) for each in box.screens):
             turn_s = timed_turn(simulated)
-        return turn_s, next(each.score for each in box.screens if isinstance(each, Results))
+        score = next(each.score for each in box.screens if isinstance(each, Results))
+        return turn_s, f"{len(score.notes)} notes, {score.accuracy:.0f} %"
+
+
+def check_stage(rig, seed):
+    """The same for a song that is nearly as long as one can be."""
+    with tempfile.TemporaryDirectory() as home, SimulatedRig(Path(home)) as simulated:
+        simulated.box.open(StageScreen(simulated.box))
+        sound = rig.play(perform("sixteenths", 120, STRETCH_S, seed), seed)
+        for _ in range(LONGEST_SONG_S // STRETCH_S - 1):
+            simulated.card.play(sound)
+            simulated.wait(STRETCH_S)
+        simulated.buttons.press("back")
+        turn_s, results = timed_turn(simulated), simulated.box.top
+        assert isinstance(results, StageResults)
+        return turn_s, f"{results.summary.curve[-1][0]:.0f} s, {results.summary.bpm:.1f} bpm"
 
 
 def timed_turn(simulated):
@@ -152,11 +170,12 @@ def main():
     parser.add_argument("--only", default="", metavar="WORDS", help="the takes with these in their title")
     args = parser.parse_args()
     rig = some_rig(args.corpus)
-    print(f"{'':28}{'notes':>7}{'accuracy':>10}   CPU in ms, median and worst (target 50)")
-    for case in (case for case in CASES if args.only in case.title):
-        turns_s, scores = zip(*(play(case, rig, seed) for seed in range(args.runs)), strict=True)
+    takes = {case.title: partial(play, case) for case in CASES} | {"Stage check": check_stage}
+    print("CPU in ms, median and worst (target 50)".rjust(60))
+    for title in (title for title in takes if args.only in title):
+        turns_s, scored = zip(*(takes[title](rig, seed) for seed in range(args.runs)), strict=True)
         times = f"{1000 * statistics.median(turns_s):5.0f}{1000 * max(turns_s):5.0f}"
-        print(f"{case.title:28}{len(scores[0].notes):7}{scores[0].accuracy:10.0f} {times}", flush=True)
+        print(f"{title:28}{scored[0]:22}{times}", flush=True)
 
 
 if __name__ == "__main__":

@@ -9,11 +9,12 @@ import numpy as np
 from pocketbox.box.sound.job import Job, Samples
 from pocketbox.box.sound.levels import FLOOR_DB, input_with_signal, is_clipped, peak_db
 from pocketbox.coach.stage import StageSummary, summarise_stage
-from pocketbox.drums import GENERIC, RATE_HZ, Hit
+from pocketbox.drums import GENERIC, RATE_HZ
 from pocketbox.library.set_list import Target
 from pocketbox.library.take import CLIPPED, XRUN
 from pocketbox.listen.ears import BuiltInKit, Ear, make_ear
 from pocketbox.listen.tempo import TempoFollower, TempoPoint
+from pocketbox.tables import HitTable
 
 SONG_OVER_S = 20
 """With no tempo for this long, the song has ended."""
@@ -30,7 +31,7 @@ _REAIM_OCTAVES = 0.15
 class HeardSong(NamedTuple):
     target: Target
     summary: StageSummary
-    hits: tuple[Hit, ...]
+    hits: HitTable
     marks: tuple[str, ...]
     frames: int
 
@@ -140,7 +141,7 @@ class StageCheck(Job):
         self._ear, self._first_frame, self._points = None, self._frames, []
         self._lead_in.clear()
         if ear:
-            hits = tuple(ear.finish())
+            hits = ear.finish_as_table()
             curve = [(time_s - first / RATE_HZ, bpm) for time_s, bpm in points]
             latest = {CLIPPED: self._clipped_frame, XRUN: self._xrun_frame}
             marks = tuple(mark for mark, frame in latest.items() if frame > first)
