@@ -10,8 +10,9 @@ from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.nmfd import DRUM_BANK, ROOM_BANK, Bank, Nmfd, PeakRules, pick_peaks
 from pocketbox.listen.spectrum import BAND_MIDDLE_HZ, BAND_WIDTH_HZ
 
-_ITERATIONS = 12
-_HELD_ITERATIONS = 3
+_ITERATIONS = 9
+_HELD_ITERATIONS = 2
+_ROOM_ITERATIONS = (2, 5)  # the room's shapes hardly move, and updating them is slow
 _EARLIER_FRAMES = range(7, 12)
 _EARLIER_MARGIN = 1.5
 _TREBLE = BAND_MIDDLE_HZ > 7000
@@ -88,6 +89,7 @@ def factorise(power: Floats, freedom: float = 1.0) -> Factors:
         nmfd.update_activations(1)
         if iteration >= _HELD_ITERATIONS:
             nmfd.update_templates(DRUM_BANK, freedom * ((iteration + 1) / _ITERATIONS) ** 0.5)
+        if iteration in _ROOM_ITERATIONS:
             nmfd.update_templates(ROOM_BANK, 0.9)
     templates, activations = nmfd.factors(DRUM_BANK)
     templates *= scale

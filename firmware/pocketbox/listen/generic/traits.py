@@ -6,14 +6,14 @@ Changing a trait outdates weights.txt; benchmarks/generic_fit.py makes it again.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from pocketbox.listen.generic.factors import Factors
 from pocketbox.listen.generic.matching import Match, match_and_adapt, otsu_threshold
-from pocketbox.listen.generic.seeds import KICK, SEEDS
+from pocketbox.listen.generic.seeds import HIHAT, KICK, SEEDS
+from pocketbox.listen.generic.tone import bass_tone, middle_tone, treble_tone
 from pocketbox.listen.native import Floats, packed
-from pocketbox.listen.spectrum import BAND_TOP_HZ, BANDS, HOP_SAMPLES, LONG_BANDS, LONG_DELAY_FRAMES
+from pocketbox.listen.spectrum import BAND_TOP_HZ, BANDS, LONG_BANDS, LONG_DELAY_FRAMES
 
 BEFORE_FRAMES, AFTER_FRAMES = 16, 36
 """A stroke is described by this much around it."""
@@ -27,24 +27,31 @@ _LONG_RANGES = 3
 _BEFORE, _SPANS = (-9, -3), ((-1, 4), (4, 9), (9, 16), (22, 32))  # attack, body, ring and tail, in frames
 _OWN_RANGES = (slice(0, 5), slice(2, 8), slice(5, 8))  # where each drum is compared with its template
 _LOUD_EVERY_FRAMES = 600  # a drum that is being played has a strong stroke about this often
-_FINE_SAMPLES = 2048
-_FINE_WINDOW = packed(np.hanning(_FINE_SAMPLES))
-_FINE_BINS = slice(96, 480)  # 2.2 to 11.2 kHz
-_FINE_GROUP = 16
-_FINE_PARTS = 3
-_LOW_BINS = slice(1, 25)
+_ATTACK_FRAMES, _TREBLE_RANGES = np.array([-1, 0, 1, 2, 3, 5, 8]), slice(6, 8)
 _KIN_DB = 2.5
+_NEAR_FRAMES = 250  # a hand may move from the hi-hat to the ride, so strokes further apart are less akin
 
 
 @dataclass(frozen=True)
 class Description:
     """Each array has a row for each of a drum's proposals."""
 
-    traits: Floats
+    frames: NDArray[np.intp]
+    own: Floats
+    """The traits that are the stroke's own."""
+    typical: Floats
+    """The traits that all of the drum's strokes share; one row."""
+    sound: Floats
+    kin: Floats
+    """[proposals, proposals]: 1 for two that are alike in level and colour, falling to 0."""
     height_db: Floats
     match: Match
     fresh: Floats
     """[proposals, ranges]: the power that the first 50 ms add."""
+
+    @property
+    def traits(self) -> Floats:
+        return np.hstack([self.own, np.broadcast_to(self.typical, (len(self.own), len(self.typical)))])
 
 
 def _db(ratio: Floats, least: float, most: float) -> Floats:
@@ -58,30 +65,10 @@ def level_ranges(power: Floats) -> Floats:
     return ranges
 
 
-def _partials(samples: Floats, starts: NDArray[np.intp]) -> tuple[Floats, Floats]:
-    """A fine spectrum's treble, as each bin's log against its neighbours, and its bass, as power."""
-    pieces = sliding_window_view(samples, _FINE_SAMPLES)[starts]
-    pieces *= _FINE_WINDOW
-    bins = np.fft.rfft(pieces, norm="forward")[:, : _FINE_BINS.stop]
-    power = bins.real**2 + bins.imag**2 + 1e-20
-    groups = power[:, _FINE_BINS].reshape(len(starts), -1, _FINE_GROUP)
-    treble = np.log(groups / groups.mean(axis=2, keepdims=True) + 0.05)
-    return packed(treble.reshape(len(starts), _FINE_PARTS, -1)), packed(power[:, _LOW_BINS])
-
-
-def _tone(samples: Floats, frames: NDArray[np.intp], kin: Floats) -> Floats:
-    """A ride or a tambourine rings at set pitches, and so does a bass; a hi-hat is nearer to noise."""
-    onsets = frames * HOP_SAMPLES
-    (treble, bass), (earlier, _) = (_partials(samples, onsets + at) for at in (256, -_FINE_SAMPLES - 512))
-    flatness = treble.mean(axis=2)
-    treble, earlier = treble - flatness[..., None], earlier - earlier.mean(axis=2, keepdims=True)
-    others = kin * (1 - np.eye(len(kin), dtype=np.float32))
-    shared = (others @ treble.reshape(len(kin), -1)).reshape(treble.shape)
-    shared /= others.sum(axis=1)[:, None, None] + 0.01
-    tone = [flatness, (treble * earlier).mean(axis=2), (treble * shared).mean(axis=2)]
-    bass /= bass.sum(axis=1, keepdims=True)
-    tone += [np.log(bass + 1e-4).mean(axis=1, keepdims=True) / 3, np.log(bass.argmax(axis=1) + 1)[:, None]]
-    return packed(30 * np.hstack(tone))
+def _attacks_db(ranges: Floats, frames: NDArray[np.intp], hush: Floats) -> Floats:
+    """The treble frame by frame, against its peak. A ride pings at once, and an open hi-hat swells."""
+    power = ranges[frames[:, None] + _ATTACK_FRAMES, _TREBLE_RANGES] + hush[_TREBLE_RANGES]
+    return 2 * _db(power / power.max(axis=1, keepdims=True), -15, 0).reshape(len(frames), -1)
 
 
 def _loud_heights(factors: Factors) -> Floats:
@@ -91,9 +78,11 @@ def _loud_heights(factors: Factors) -> Floats:
 
 
 def describe(samples: Floats, ranges: Floats, factors: Factors, drum: int) -> Description:
-    """`ranges` is from `level_ranges`. The drum has at least one proposal, and none within BEFORE_FRAMES or
-    AFTER_FRAMES of the ends."""
+    """`ranges` is from `level_ranges`. No proposal is within BEFORE_FRAMES or AFTER_FRAMES of the ends."""
     frames = factors.proposals[drum].frames
+    if not len(frames):
+        none, table = np.zeros(0, np.float32), np.zeros((0, 0), np.float32)
+        return Description(frames, table, none, table, table, none, Match(frames, none, none), ranges[:0])
     loud = factors.loud @ RANGES
     hush = 1e-4 * loud + 1e-6 * loud.max()
     before = ranges[frames[:, None] + np.arange(*_BEFORE)].mean(axis=1) + hush
@@ -107,6 +96,14 @@ def describe(samples: Floats, ranges: Floats, factors: Factors, drum: int) -> De
     outline_db = np.column_stack([_db(fresh, -300, 100)[:, _OWN_RANGES[drum]], height_db])
     apart = sum((each[:, None] - each) ** 2 for each in outline_db.T) / outline_db.shape[1] / _KIN_DB**2
     kin = np.exp(-0.5 * np.minimum(apart, 40))
+    if drum == HIHAT:
+        kin *= np.exp(packed(np.abs(frames[:, None] - frames)) / -_NEAR_FRAMES)
+        tone = [treble_tone(samples, frames, kin), _attacks_db(ranges, frames, hush)]
+    else:
+        tone = [
+            middle_tone(samples, frames, kin),
+            bass_tone(samples, frames, packed(10 ** (np.minimum(height_db, 0) / 10))),
+        ]
 
     nearby = factors.activations[:, frames[:, None] + np.arange(-4, 5)].max(axis=2).T
     others_db = 2 * _db(nearby / loud_heights, -18, 5)
@@ -117,8 +114,8 @@ def describe(samples: Floats, ranges: Floats, factors: Factors, drum: int) -> De
             _db(spans[:, :2].mean(axis=1) / before, -3, 25),
             _db(added[:, 1] / added[:, 0], -15, 10),
             _db(added[:, 2] / fresh, -20, 6),
-            _db(added[:, 3] / fresh, -25, 0)[:, ::2],
-            _tone(samples, frames, kin),
+            _db(added[:, 3] / fresh, -25, 0),
+            *tone,
             others_db,
         ]
     )
@@ -146,9 +143,10 @@ def describe(samples: Floats, ranges: Floats, factors: Factors, drum: int) -> De
         np.column_stack(fit),
         _db(fresh / loud, -35, 8),
         (sound + kin @ sound / kin.sum(axis=1, keepdims=True)) / 2,
-        np.tile(typical, (len(frames), 1)),
     ]
-    return Description(packed(np.hstack(traits) / 10), height_db, match, fresh)
+    return Description(
+        frames, packed(np.hstack(traits) / 10), packed(typical / 10), sound / 10, kin, height_db, match, fresh
+    )
 
 
 def _match(added: Floats, height_db: Floats, drum: int) -> Match:

@@ -49,12 +49,12 @@ def _levels_db(factors: Factors, strokes: Strokes, drum: int) -> Floats:
     return packed(10 * np.log10(_MEAN_SQUARE_PER_POWER * own + 1e-20))
 
 
-def _weighed(samples: Floats, around: Floats, factors: Factors, drum: int) -> Strokes:
-    proposals = factors.proposals[drum]
-    if not len(proposals.places):
-        return Strokes(proposals.places, proposals.heights, proposals.heights, around[:0], around)
-    told = describe(samples, around, factors, drum)
-    return Strokes(proposals.places, proposals.heights, log_odds(told.traits, drum), told.fresh, around)
+def _weighed(samples: Floats, around: Floats, factors: Factors) -> list[Strokes]:
+    told = [describe(samples, around, factors, drum) for drum in range(len(DRUMS))]
+    return [
+        Strokes(proposals.places, proposals.heights, odds, each.fresh, around)
+        for proposals, odds, each in zip(factors.proposals, log_odds(told), told, strict=True)
+    ]
 
 
 def _wanted(samples: Floats, strokes: Strokes) -> Strokes:
@@ -93,7 +93,7 @@ def hear_window(samples: Floats, power: Floats, from_s: float) -> Heard:
     if power.max() < _SILENT_POWER:
         return Heard([], [], [])
     factors, around = propose(power), level_ranges(power)
-    proposed = [_weighed(samples, around, factors, drum) for drum in range(len(DRUMS))]
+    proposed = _weighed(samples, around, factors)
     judged = [_wanted(samples, each.only(were_played(each.log_odds))) for each in proposed]
     played = present(judged, proposed[KICK])
     doubtful = hihat_is_doubtful(*played)
