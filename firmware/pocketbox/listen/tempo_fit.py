@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pocketbox.listen.native import Floats
-from pocketbox.listen.tempo_pulse import ANY, STEP_S, Doubles
+from pocketbox.listen.tempo_rises import STEP_S, Doubles
 
 _LEAST_ACCENT = 0.1  # steady noise stays under this
 _APART_STEPS = 4
@@ -36,8 +36,8 @@ class BeatFit:
     """The standard error of `beat_s`, as a share of it."""
 
 
-def find_onsets(window: Floats) -> Onsets:
-    curve = np.convolve(window[:, ANY], (0.5, 1, 0.5), mode="same")
+def find_onsets(accent: Floats) -> Onsets:
+    curve = np.convolve(accent, (0.5, 1, 0.5), mode="same")
     padded = np.pad(curve, _APART_STEPS)
     nearby = np.maximum.reduce([padded[lag:][: len(curve)] for lag in range(2 * _APART_STEPS + 1)])
     peaks = np.flatnonzero(((curve >= nearby) & (curve > _LEAST_ACCENT))[1:-1]) + 1
