@@ -2,7 +2,7 @@
 
     python benchmarks/generic_kit.py ../shared [PART ...] [--songs FOLDER]
 
-FOLDER is what stage_songs.py made. `absent` and `no-drums` need the packages that generic_fit.py names.
+FOLDER is what stage_songs.py made. `no-drums` needs the packages that generic_fit.py names.
 """
 
 import argparse
@@ -18,7 +18,6 @@ from pathlib import Path
 import numpy as np
 from generic_fit import framed
 from generic_mixes import add, sample_font
-from stage_songs import layers
 from stage_tempo import played_at
 
 from pocketbox.coach.stage import summarise_stage
@@ -31,7 +30,7 @@ from pocketbox.listen.generic.traits import describe, level_ranges
 from pocketbox.listen.generic.window import propose
 from pocketbox.listen.spectrum import FRAME_S
 
-PARTS = ("accuracy", "gaps", "methods", "absent", "no-drums", "cost")
+PARTS = ("accuracy", "gaps", "methods", "no-drums", "cost")
 
 
 def hear(audio: np.ndarray) -> list[Hit]:
@@ -97,37 +96,6 @@ def methods(takes: list) -> None:
         print(f"{name:20}", *(f"{suite} {figures['f50']}" for suite, figures in suites.items()))
 
 
-def absent(shared: Path, share: Path) -> None:
-    """The scorecard's kits with one drum left out or replaced, by sounds that the judge was not fitted to."""
-    import cases
-
-    tambourine = layers([share / "hydrogen/data/drumkits/ForzeeStereo"], "tambourine")
-    bass = sample_font(share / "sounds/sf2/TimGM6mb.sf2", 0, 33, [28, 33, 36, 40])
-    trials = [(drum, "nothing") for drum in DRUMS]
-    trials += [("hihat", "ride"), ("hihat", "tambourine"), ("kick", "bass")]
-    false, replaced = Counter(), Counter()
-    for kit in map(cases.Kit, sorted((shared / "corpus/kits").iterdir())):
-        for pattern in ("rock", "shuffle", "funk"):
-            for drum, other in trials:
-                rng = cases.seeded(kit.name, pattern)
-                _, hits, seconds = cases.perform(pattern, "loose", rng)
-                gone = [hit for hit in hits if hit[0] == drum]
-                kept = [hit for hit in hits if hit[0] != drum]
-                kept += [(other, *hit[1:]) for hit in gone if other == "ride"]
-                audio = kit.play(kept, seconds, rng)
-                audio *= 0.4 / np.abs(audio).max()
-                for _, time_s, _ in gone:
-                    if other == "tambourine":
-                        add(audio, 0.12 * tambourine[rng.integers(2, 5)], time_s)
-                    elif other == "bass":
-                        add(audio, 0.2 * bass[rng.choice(list(bass))][2], time_s, held_s=0.25)
-                heard = hear((audio + rng.normal(0, 1e-4, len(audio))).astype(np.float32))
-                false[drum, other] += sum(hit.drum == drum for hit in heard)
-                replaced[drum, other] += len(gone)
-    for drum, other in trials:
-        print(f"{other} in place of {replaced[drum, other]} {drum} strokes: {false[drum, other]} heard")
-
-
 def no_drums(shared: Path, share: Path) -> None:
     """Every hit in these is false."""
     import cases
@@ -187,8 +155,8 @@ def main() -> None:
         for suite, ending in (("mixed", ".wav"), ("mixed-band", ".band.wav")):
             takes.append(Case(suite, song["name"], str(args.songs / (song["name"] + ending)), song["hits"]))
     for part in args.parts:
-        if part in ("absent", "no-drums"):
-            (absent if part == "absent" else no_drums)(args.shared, args.share)
+        if part == "no-drums":
+            no_drums(args.shared, args.share)
         else:
             {"accuracy": accuracy, "gaps": gaps, "methods": methods, "cost": cost}[part](takes)
 

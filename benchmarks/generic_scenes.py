@@ -39,6 +39,8 @@ SCENES = {
     "no kick": ("hihat", "hihat", "kick", ""),
     "no snare": ("hihat", "hihat", "snare", ""),
     "no hi-hat": ("", "", "", ""),
+    "kick alone": ("", "", "snare", ""),
+    "snare alone": ("", "", "kick", ""),
     "ride": ("ride", "ride", "", ""),
     "ride in the chorus": ("hihat", "ride", "", ""),
     "tambourine": ("tambourine", "tambourine", "", ""),

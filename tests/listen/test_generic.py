@@ -8,6 +8,7 @@ from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.library.audio_file import open_audio
 from pocketbox.listen.generic import GenericListener
 from pocketbox.listen.generic.matching import match_and_adapt, otsu_threshold
+from pocketbox.listen.generic.quick import median, pieces_at
 from pocketbox.listen.synth import render
 from support.grooves import ROCK, groove, pieces, sound_of
 
@@ -162,6 +163,30 @@ def test_a_bass_guitar_is_no_kick(every):
     assert {hit.drum for hit in hear(samples)} == {"snare", "hihat"}
 
 
+def test_a_chorus_on_the_ride_is_no_hihat():
+    played = groove(ROCK, 120, 12)
+    played = [
+        Hit("ride", hit.time_s, hit.level_db) if hit.drum == "hihat" and hit.time_s > 6 else hit
+        for hit in played
+    ]
+    heard_s = times_s(hear(sound_of(played)), "hihat")
+    assert [time_s for time_s in heard_s if time_s < 6] == pytest.approx(times_s(played, "hihat"), abs=0.005)
+    assert max(heard_s) < 7
+
+
+@pytest.mark.parametrize(("fall_s", "click"), [(0.08, 0), (0.15, 0), (0.1, 0.3), (0.25, 0.6)])
+def test_a_lone_bass_whose_notes_die_quickly_is_no_drum(fall_s, click):
+    rng, seconds = np.random.default_rng(0), np.arange(RATE_HZ // 2) / RATE_HZ
+    slap = click * rng.normal(0, 0.3, len(seconds)) * np.exp(-seconds / 0.005)
+    notes = []
+    for pitch_hz in rng.choice([41, 49, 55, 62, 73, 82], 16):
+        string = sum(np.sin(2 * np.pi * pitch_hz * n * seconds) / n**1.5 for n in range(1, 12))
+        notes.append(
+            0.2 * (string * np.exp(-seconds / fall_s) + slap) * np.minimum(1, (0.5 - seconds) / 0.03)
+        )
+    assert hear(repeated(np.concatenate(notes), [0.5], 9)) == []
+
+
 def test_the_first_and_last_moments_are_heard():
     played = groove(ROCK, 120, 3.1, start_s=0.004, scatter_s=0)
     heard = hear(render(played, 3.08))
@@ -191,6 +216,20 @@ def test_memory_is_flat():
         held.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert held[-1] - held[0] < 200_000  # the hits themselves
+
+
+@pytest.mark.parametrize("shape", [(1,), (2,), (7,), (8,), (5, 3), (6, 3)])
+def test_the_quick_median_is_numpys(shape):
+    values = np.random.default_rng(0).normal(size=shape)
+    assert median(values) == pytest.approx(np.median(values, axis=0))
+
+
+def test_pieces_are_copies_and_never_pass_the_end():
+    samples = np.arange(6, dtype=np.float32)
+    pieces = pieces_at(samples, np.array([3, 0]), 3)
+    assert pieces.tolist() == [[3, 4, 5], [0, 1, 2]] and not np.shares_memory(pieces, samples)
+    with pytest.raises(IndexError):
+        pieces_at(samples, np.array([4]), 3)
 
 
 def test_otsu_cuts_between_two_crowds():

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pocketbox.listen.generic.quick import median
 from pocketbox.listen.generic.seeds import DRUMS, SEEDS
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.nmfd import DRUM_BANK, ROOM_BANK, Bank, Nmfd, PeakRules, pick_peaks
-from pocketbox.listen.spectrum import BAND_MIDDLE_HZ, BAND_WIDTH_HZ
+from pocketbox.listen.spectrum import BAND_MIDDLE_HZ, BAND_WIDTH_HZ, held_at_edges
 
 _ITERATIONS = 9
 _HELD_ITERATIONS = 2
@@ -53,7 +54,7 @@ class Factors:
 
 def _fresh_power(power: Floats) -> Floats:
     """What was not there 50 ms before. Held notes and ringing cymbals drop out, and attacks stay."""
-    padded = np.pad(power, ((_EARLIER_FRAMES.stop, 0), (0, 0)), mode="edge")
+    padded = held_at_edges(power, _EARLIER_FRAMES.stop, 0)
     earlier = sum(padded[_EARLIER_FRAMES.stop - lag :][: len(power)] for lag in _EARLIER_FRAMES)
     return np.maximum(power - earlier * np.float32(_EARLIER_MARGIN / len(_EARLIER_FRAMES)), 0)
 
@@ -75,11 +76,11 @@ def factorise(power: Floats, freedom: float = 1.0) -> Factors:
     magnitudes = np.sqrt(_fresh_power(power)) / scale + 1e-5
     seeds = _seeds_for(loud) / scale
     seeds /= seeds.sum(axis=(1, 2), keepdims=True)
-    loudness = magnitudes.sum(axis=1)
-    room = _ROOM_SHAPES * np.median(magnitudes[::8], axis=0)
+    loudness = np.einsum("fb->f", magnitudes)
+    room = _ROOM_SHAPES * median(magnitudes[::8])
     room /= room.sum(axis=1, keepdims=True)
     start = np.tile(np.roll(loudness, -2) / len(DRUMS), (len(DRUMS), 1))
-    room_start = np.full((len(room), len(power)), np.median(loudness) / len(room))
+    room_start = np.full((len(room), len(power)), median(loudness) / len(room))
     nmfd = Nmfd(
         magnitudes,
         Bank(seeds, start, dies_below=0.02, hurried=True),
@@ -93,7 +94,7 @@ def factorise(power: Floats, freedom: float = 1.0) -> Factors:
             nmfd.update_templates(ROOM_BANK, 0.9)
     templates, activations = nmfd.factors(DRUM_BANK)
     templates *= scale
-    slides = _attack_frames(templates) - _attack_frames(SEEDS) - _SEED_LEAD_FRAMES
+    slides = _attack_frames(templates) - _SEED_ATTACK_FRAMES
     smoothed = [
         np.roll(np.convolve(curve, np.hanning(9) / 4, mode="same"), round(slide))
         for curve, slide in zip(activations, slides, strict=True)
@@ -111,6 +112,9 @@ def _attack_frames(templates: Floats) -> Floats:
             after - (curve[after] - _ATTACK_SHARE * curve.max()) / (curve[after] - curve[after - 1] + 1e-30)
         )
     return packed(np.array(attacks))
+
+
+_SEED_ATTACK_FRAMES = _attack_frames(SEEDS) + _SEED_LEAD_FRAMES
 
 
 def _propose(activation: Floats, slide_frames: float) -> Proposals:

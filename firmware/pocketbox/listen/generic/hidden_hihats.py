@@ -5,10 +5,10 @@ drum's onset, plus the hi-hat's own envelope at whichever time explains most of 
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ
+from pocketbox.listen.generic.quick import median, pieces_at
 from pocketbox.listen.generic.timing import EXPECTED, FADES, PIECE_SAMPLES, Doubles
 from pocketbox.listen.native import Floats, packed
 
@@ -58,12 +58,17 @@ def _gaps(onsets: Doubles, others: Doubles) -> Doubles:
     return np.asarray(gaps[np.arange(len(gaps)), np.abs(gaps).argmin(axis=1)])
 
 
+def _mean_squares(rows: Floats, length: int) -> Doubles:
+    blocks = rows.reshape(len(rows), -1, length)
+    return np.asarray(np.einsum("rbs,rbs->rb", blocks, blocks), np.float64) / length
+
+
 def _spectra(samples: Floats, onsets: Doubles) -> tuple[NDArray[np.complex64], Doubles]:
     """Of the piece around each onset, and the usual power in each band."""
-    pieces = sliding_window_view(samples, PIECE_SAMPLES)[np.round(onsets).astype(np.intp) - EXPECTED]
+    pieces = pieces_at(samples, np.round(onsets).astype(np.intp) - EXPECTED, PIECE_SAMPLES)
     bins = np.fft.rfft((pieces - pieces.mean(axis=1, keepdims=True)) * FADES, norm="ortho")
-    power = (np.abs(bins[:, :-1]) ** 2).reshape(len(onsets), _BANDS, -1).mean(axis=2, dtype=np.float64)
-    return np.asarray(bins, np.complex64), np.median(power, axis=0) + 1e-30
+    power = _mean_squares(packed(np.abs(bins[:, :-1])), _BAND_BINS)
+    return np.asarray(bins, np.complex64), median(power) + 1e-30
 
 
 def retimed(samples: Floats, hihats: Doubles, kicks: Doubles, snares: Doubles) -> Doubles:
@@ -87,9 +92,9 @@ def retimed(samples: Floats, hihats: Doubles, kicks: Doubles, snares: Doubles) -
         gains = heard * np.sqrt(own_power) / np.maximum(power, own_power)
         gains = np.interp(np.arange(bins.shape[1]) / _BAND_BINS - 0.5, np.arange(_BANDS), gains)
         sound = np.fft.irfft(np.vstack([own_bins, bins]) * packed(gains), norm="ortho")
-        blocks = (sound**2).reshape(len(sound), -1, _BLOCK_SAMPLES).mean(axis=2, dtype=np.float64)[:, _BLOCKS]
-        own = np.median(blocks[: len(examples)], axis=0)
-        own = np.maximum(own - np.median(own[_BLOCK_ENDS < -250]), 0) * (_BLOCK_ENDS > -_BLOCK_SAMPLES)
+        blocks = _mean_squares(packed(sound), _BLOCK_SAMPLES)[:, _BLOCKS]
+        own = median(blocks[: len(examples)])
+        own = np.maximum(own - median(own[_BLOCK_ENDS < -250]), 0) * (_BLOCK_ENDS > -_BLOCK_SAMPLES)
         if (peak := own.max()) > 0:
             shape = _decays(np.zeros(1), _DRAWN_FALL_S).ravel() if drawn else own / peak
             onsets[hidden] += _shifts(blocks[len(examples) :] / peak, shape, gaps[hidden])

@@ -16,7 +16,7 @@ from pocketbox.listen.generic.traits import Description
 from pocketbox.listen.native import Floats, packed
 
 WEIGHT_UNIT = 1e-3
-_SURE_LOG_ODDS = 1.0
+_SURE_LOG_ODDS = (2.0, 2.0, 1.0)  # for each drum; an open hi-hat is never far from a ride
 
 
 @cache
@@ -42,6 +42,6 @@ def log_odds(told: Sequence[Description]) -> list[Floats]:
     return verdicts(in_company(told, first), weights()[len(DRUMS) :])
 
 
-def were_played(odds: Floats) -> NDArray[np.bool_]:
+def were_played(odds: Floats, drum: int) -> NDArray[np.bool_]:
     """A drum with no sure stroke is absent, and its doubtful ones are something else."""
-    return np.asarray((odds > 0) & (odds.max(initial=0) > _SURE_LOG_ODDS))
+    return np.asarray((odds > 0) & (odds.max(initial=0) > _SURE_LOG_ODDS[drum]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pocketbox.listen.generic.quick import median
 from pocketbox.listen.native import Floats, packed
 
 _ROUNDS = 3
@@ -24,10 +25,10 @@ class Match:
     """How far each sound's shape is from the template's."""
 
 
-def _compare(sounds_db: Floats, template_db: Floats, cells: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-    apart_db = np.sort((sounds_db - template_db)[:, cells], axis=1)
+def _compare(sounds_db: Floats, template_db: Floats) -> tuple[Floats, Floats]:
+    apart_db = np.sort(sounds_db - template_db)
     count = apart_db.shape[1]
-    distance_db = np.abs(apart_db - apart_db[:, count // 2, None]).mean(axis=1)
+    distance_db = np.abs(apart_db - apart_db[:, count // 2, None]).sum(axis=1) / count
     return apart_db[:, int(_HELD_SHARE * count)], packed(distance_db)
 
 
@@ -36,14 +37,15 @@ def match_and_adapt(sounds_db: Floats, seed_db: Floats, cells: NDArray[np.bool_]
 
     Only `cells` are compared. `favour_db` is added to each sound's claim to be picked.
     """
-    template_db, count = seed_db, max(_LEAST_CHOSEN, round(_CHOSEN_SHARE * len(sounds_db)))
+    sounds_db = sounds_db.compress(cells, axis=1)
+    template_db, count = seed_db[cells], max(_LEAST_CHOSEN, round(_CHOSEN_SHARE * len(sounds_db)))
     for _ in range(_ROUNDS):
-        held_db, distance_db = _compare(sounds_db, template_db, cells)
+        held_db, distance_db = _compare(sounds_db, template_db)
         claims_db = held_db - distance_db + favour_db
         chosen = np.argsort(-claims_db)[:count]
         chosen = chosen[claims_db[chosen] > claims_db[chosen[min(2, len(chosen) - 1)]] - 12]
-        template_db = np.median(sounds_db[chosen], axis=0)
-    held_db, distance_db = _compare(sounds_db, template_db, cells)
+        template_db = median(sounds_db[chosen])
+    held_db, distance_db = _compare(sounds_db, template_db)
     return Match(chosen, np.maximum(held_db, -_RANGE_DB), distance_db)
 
 
@@ -56,4 +58,4 @@ def otsu_threshold(values: Floats) -> float:
     sums = np.cumsum(ranked)[:-1]
     apart = (ranked.sum() - sums) / below[::-1] - sums / below
     cut = int(np.argmax(below * below[::-1] * apart**2))
-    return float(ranked[cut : cut + 2].mean())
+    return float(ranked[cut] + ranked[cut + 1]) / 2

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pocketbox.listen.generic.factors import Proposals
+from pocketbox.listen.generic.quick import median
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import FRAME_S, span_means
 
@@ -33,6 +34,8 @@ _BASS_LOG_ODDS = 3.0
 _PULSES_HZ = np.arange(1, 14, 0.03)
 _PULSE_STRENGTH = 9.0  # chance gives this once in twenty windows, but never with half of many strokes in step
 _NO_RIDE_LOG_ODDS = 1.7
+_PLAIN_LOG_ODDS = 3.0
+_PASSAGE_S = 0.8
 _SLOWEST_BEAT_S = 1.3
 _DEEP_DB = -15.0
 _THUMP_DB = 10.0
@@ -54,7 +57,7 @@ class Strokes(Proposals):
         return len(self.places)
 
     def only(self, kept: Flags | bool) -> "Strokes":
-        rows = np.broadcast_to(kept, len(self))
+        rows = np.full(len(self), kept)
         places, heights, odds, fresh = self.places, self.heights, self.log_odds, self.fresh
         return replace(
             self, places=places[rows], heights=heights[rows], log_odds=odds[rows], fresh=fresh[rows]
@@ -64,22 +67,23 @@ class Strokes(Proposals):
         return np.asarray((np.abs(self.places[:, None] - others.places) < _TOGETHER_FRAMES).any(axis=1))
 
     def power(self, ranges: slice, span: range) -> Floats:
-        return packed(self.around[self.frames[:, None] + span, ranges].sum(axis=2).mean(axis=1))
+        power = self.around[self.frames[:, None] + np.arange(span.start, span.stop), ranges]
+        return packed(np.einsum("sfr->s", power) / len(span))
 
     def change_db(self, ranges: slice, span: range) -> float:
         """The usual level in `span`, against that of the attack."""
-        return float(np.median(_db(self.power(ranges, span)) - _db(self.power(ranges, _ATTACK))))
+        return float(median(_db(self.power(ranges, span)) - _db(self.power(ranges, _ATTACK))))
 
     def fall_db(self, ranges: slice) -> float:
         """How far the level usually falls before the next stroke comes, or in 170 ms."""
         quietest = np.min([self.power(ranges, range(first, first + 4)) for first in range(8, 32, 4)], axis=0)
-        return float(np.median(_db(self.power(ranges, _ATTACK)) - _db(quietest)))
+        return float(median(_db(self.power(ranges, _ATTACK)) - _db(quietest)))
 
     def fresh_db(self, ranges: slice) -> Floats:
         return _db(self.fresh[:, ranges].sum(axis=1))
 
     def usual_log_odds(self) -> float:
-        return float(np.median(self.log_odds))
+        return float(median(self.log_odds))
 
 
 def _db(power: Floats) -> Floats:
@@ -87,7 +91,7 @@ def _db(power: Floats) -> Floats:
 
 
 def _against_shell_db(strokes: Strokes, ranges: slice) -> float:
-    return float(np.median(strokes.fresh_db(ranges) - strokes.fresh_db(_SHELL)))
+    return float(median(strokes.fresh_db(ranges) - strokes.fresh_db(_SHELL)))
 
 
 def _is_steady(strokes: Strokes, own: slice) -> bool:
@@ -116,15 +120,22 @@ def _are_held_notes(kicks: Strokes) -> bool:
 
 
 def _are_bass_notes(kicks: Strokes) -> bool:
-    """With no other drum to vouch for them, short notes are a bass if they hardly fade, or if they ring at
-    changing pitches. A kick may ring, but always alike."""
-    if len(kicks) > 1 and np.median(np.diff(kicks.places)) < _RING.stop + _ATTACK.stop:
+    """With no other drum to vouch for them, short notes are a bass if the judge doubts them, if they hardly
+    fade, or if they ring at changing pitches. A kick may ring, but always alike."""
+    if kicks.usual_log_odds() < _SURE_LOG_ODDS:
+        return True
+    if len(kicks) > 1 and median(np.diff(kicks.places)) < _RING.stop + _ATTACK.stop:
         return False  # what seems to ring is the next stroke
     ring_db = kicks.change_db(_LOW, _RING)
     colours_db = _db(np.column_stack([kicks.power(slice(n, n + 1), range(8, 18)) for n in range(4)]))
     colours_db -= colours_db.mean(axis=1, keepdims=True)
-    changes = np.median(np.abs(colours_db - np.median(colours_db, axis=0)).mean(axis=1)) > _STEADY_DB
+    changes = median(np.abs(colours_db - median(colours_db)).mean(axis=1)) > _STEADY_DB
     return kicks.usual_log_odds() < _BASS_LOG_ODDS and ring_db > (_HELD_DB if changes else -_STEADY_DB)
+
+
+def _are_slapped_notes(snares: Strokes) -> bool:
+    """A slapped bass cracks like a snare, but a snare has no deep bass."""
+    return snares.usual_log_odds() < 2 * _SURE_LOG_ODDS and _against_shell_db(snares, _SUB) > _DEEP_DB
 
 
 def _is_sound_of(snares: Strokes, others: Strokes, theirs: slice, its: slice) -> bool:
@@ -138,7 +149,7 @@ def _is_sound_of(snares: Strokes, others: Strokes, theirs: slice, its: slice) ->
     added_db = shares_db[others.coincide(snares)] - np.percentile(shares_db, 25)
     gaps = snares.places[:, None] - others.places
     gaps = gaps[np.abs(gaps) < _TOGETHER_FRAMES]
-    locked = np.median(np.abs(gaps - np.median(gaps))) < _LOCKED_FRAMES
+    locked = median(np.abs(gaps - median(gaps))) < _LOCKED_FRAMES
     if len(added_db) < 0.75 * len(others):
         return bool(locked and np.percentile(added_db, 75) < _DOUBLED_DB)
     # With no stroke apart to compare with, the two must keep a steadier balance than two limbs can for long.
@@ -151,7 +162,7 @@ def _thin_kicks(proposed: Strokes, snares: Strokes, hihats: Strokes) -> Strokes:
         return proposed.only(False)
     deep_db = proposed.fresh_db(_SUB)
     thumps = proposed.only(deep_db > np.sort(deep_db)[-_LEAST_STROKES] - 6)
-    thump_db = np.median(thumps.fresh_db(_SUB))
+    thump_db = median(thumps.fresh_db(_SUB))
     apart = snares.only(~snares.coincide(thumps))
     if len(apart) and _against_shell_db(thumps, _BASS) < _against_shell_db(apart, _BASS) + 2 * _DOUBLED_DB:
         return thumps.only(False)  # the snare's own accents
@@ -162,7 +173,14 @@ def _thin_kicks(proposed: Strokes, snares: Strokes, hihats: Strokes) -> Strokes:
     short = thumps.change_db(_SUB, _BEFORE) < -_CLEAR_DB and thumps.change_db(_SUB, _RING) < _HELD_DB
     # The judge hears little of a kick under a snare, so there its verdict counts for less.
     least = np.where(thumps.coincide(snares), _HIDDEN_LOG_ODDS, _THUMP_LOG_ODDS)
-    return thumps.only(short and bool(np.median(thumps.log_odds - least) > 0))
+    return thumps.only(short and bool(median(thumps.log_odds - least) > 0))
+
+
+def _without_ride_passages(hihats: Strokes) -> Strokes:
+    """Where the hi-hat is plain, a stretch with no plain stroke is the hand gone to the ride."""
+    best = hihats.log_odds.max(initial=0)
+    plain = hihats.places[hihats.log_odds > min(_PLAIN_LOG_ODDS, best - _SURE_LOG_ODDS)]
+    return hihats.only((np.abs(hihats.places[:, None] - plain) * FRAME_S < _PASSAGE_S).any(axis=1))
 
 
 def present(judged: list[Strokes], proposed_kicks: Strokes) -> list[Strokes]:
@@ -175,9 +193,10 @@ def present(judged: list[Strokes], proposed_kicks: Strokes) -> list[Strokes]:
         return [kicks, snares.only(False), hihats.only(False)]
     likely_kicks = kicks if len(kicks) else proposed_kicks.only(proposed_kicks.log_odds > _THUMP_LOG_ODDS)
     # A kick can set the wires buzzing, and a hi-hat can clank. But a snare has no deep bass, and more body
-    # than treble, so without those it is the other drum that is false.
+    # than treble, so without those a sure snare stands.
     if len(snares) and snares.usual_log_odds() < 2 * _SURE_LOG_ODDS:
-        if _against_shell_db(snares, _SUB) > _DEEP_DB and _is_sound_of(snares, likely_kicks, _BASS, _CRACK):
+        may_rattle = snares.usual_log_odds() < _SURE_LOG_ODDS or _against_shell_db(snares, _SUB) > _DEEP_DB
+        if may_rattle and _is_sound_of(snares, likely_kicks, _BASS, _CRACK):
             kicks, snares = likely_kicks, snares.only(False)
         elif _against_shell_db(snares, _TREBLE) > 0 and _is_sound_of(snares, hihats, _TREBLE, _SHELL):
             snares = snares.only(False)
@@ -185,6 +204,9 @@ def present(judged: list[Strokes], proposed_kicks: Strokes) -> list[Strokes]:
         kicks = _thin_kicks(proposed_kicks, snares, hihats)
     if len(kicks) and (_are_held_notes(kicks) or (not len(snares) + len(hihats) and _are_bass_notes(kicks))):
         kicks = kicks.only(False)
+    if len(snares) and not len(kicks) + len(hihats) and _are_slapped_notes(snares):
+        snares = snares.only(False)
+    hihats = _without_ride_passages(hihats)
     # A hi-hat that is never heard without the snare is the snare's wires.
     return [kicks, snares, hihats.only(not hihats.coincide(snares).all())]
 

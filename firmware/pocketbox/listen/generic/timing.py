@@ -6,11 +6,11 @@ so its strokes can be laid on each other, and their median is the drum heard alo
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ
 from pocketbox.listen.generic.factors import Proposals
+from pocketbox.listen.generic.quick import median, pieces_at
 from pocketbox.listen.generic.seeds import HIHAT
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import HOP_SAMPLES
@@ -70,10 +70,10 @@ def _crossings(sound: Floats, heights: Floats, drum: int) -> tuple[NDArray[np.in
     # The search starts just before the stroke grows loud, so that a softer drum ahead of it is passed over.
     loud = sound[:, _EARLIEST_LOUD:_LATEST_LOUD] > _LOUD_SHARE * peaks[:, None]
     starts = _EARLIEST_LOUD + loud.argmax(axis=1) - _RISE_SAMPLES[drum]
-    rows = np.arange(len(sound))[:, None]
-    background = sound[rows, starts[:, None] - np.arange(1, _QUIET_SAMPLES)].max(axis=1)
+    places = starts + np.arange(len(sound)) * sound.shape[1]
+    background = pieces_at(sound.ravel(), places - _QUIET_SAMPLES + 1, _QUIET_SAMPLES - 1).max(axis=1)
     thresholds = np.maximum(_ONSET_SHARE * peaks, _OVER_BACKGROUND * background)
-    above = sound[rows, starts[:, None] + np.arange(_RISE_SAMPLES[drum] + 48)] > thresholds[:, None]
+    above = pieces_at(sound.ravel(), places, _RISE_SAMPLES[drum] + 48) > thresholds[:, None]
     return starts + above.argmax(axis=1), above.any(axis=1) * _ONSET_SHARE * peaks / thresholds
 
 
@@ -119,7 +119,7 @@ def onset_samples(samples: Floats, strokes: Proposals, drum: int, masked: Flags)
     A stroke is `masked` if a drum that could be taken for it was struck about then.
     """
     firsts = np.round(strokes.places.astype(np.float64) * HOP_SAMPLES).astype(np.intp) - EXPECTED
-    pieces = sliding_window_view(samples, PIECE_SAMPLES)[firsts]
+    pieces = pieces_at(samples, firsts, PIECE_SAMPLES)
     pieces = (pieces - pieces[:, :_EARLIEST_LOUD].mean(axis=1, keepdims=True)) * FADES
     sound = packed(np.fft.irfft(np.fft.rfft(pieces, norm="ortho") * _FILTERS[drum], norm="ortho"))
     onsets = _by_attacks(sound, strokes.heights, drum, masked)
@@ -128,9 +128,9 @@ def onset_samples(samples: Floats, strokes: Proposals, drum: int, masked: Flags)
         shown = alike & ~masked if np.sum(alike & ~masked) >= _LEAST_ALIKE else alike
         if shown.sum() >= _LEAST_ALIKE:
             rows = np.flatnonzero(shown)[:25]
-            rounds = sliding_window_view(np.tile(sound[rows], 2), PIECE_SAMPLES, axis=1)
-            laid = rounds[np.arange(len(rows)), shifts[rows] % PIECE_SAMPLES] / strokes.heights[rows, None]
-            middle = np.sort(np.transpose(laid))[:, (len(laid) - 1) // 2 : len(laid) // 2 + 1].mean(axis=1)
+            starts = 2 * PIECE_SAMPLES * np.arange(len(rows)) + shifts[rows] % PIECE_SAMPLES
+            laid = pieces_at(np.tile(sound[rows], 2).ravel(), starts, PIECE_SAMPLES)
+            middle = median(laid / strokes.heights[rows, None])
             (onset,), (clearness,) = _crossings(middle[None], np.ones(1, np.float32), drum)
             if clearness > _OVERLAID_CLEAR[drum]:
                 onsets = np.where(alike, onset + shifts, onsets)

@@ -5,10 +5,10 @@ Each function gives [strokes, traits], on about the scale of decibels.
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ
+from pocketbox.listen.generic.quick import pieces_at
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.spectrum import HOP_SAMPLES
 
@@ -53,9 +53,10 @@ def _of_others(weights: Floats) -> Floats:
 
 def _lines(samples: Floats, starts: NDArray[np.intp], bins: slice) -> tuple[Floats, Floats]:
     """Fine spectra in a few parts: how flat each part is, and each bin's log against its neighbours."""
-    pieces = sliding_window_view(samples, _FINE_SAMPLES)[starts]
+    pieces = pieces_at(samples, starts, _FINE_SAMPLES)
     pieces *= _FINE_WINDOW
-    groups = (np.abs(np.fft.rfft(pieces, norm="forward")[..., bins]) ** 2 + 1e-20).reshape(-1, _GROUP_BINS)
+    spectra = np.fft.rfft(pieces, norm="forward")[..., bins]
+    groups = (spectra.real**2 + spectra.imag**2 + 1e-20).reshape(-1, _GROUP_BINS)
     lines = np.log(groups / (groups @ _GROUP_MEAN)[:, None] + 0.05).reshape(*starts.shape, _FINE_PARTS, -1)
     flatness = lines.mean(axis=-1)
     return flatness, lines - flatness[..., None]
@@ -88,7 +89,7 @@ def treble_tone(samples: Floats, frames: NDArray[np.intp], kin: Floats) -> Float
 def _slow_pieces(samples: Floats, frames: NDArray[np.intp]) -> Floats:
     halves = samples.reshape(-1, _DECIMATION) @ _LOW_PASS
     firsts = frames * (HOP_SAMPLES // _DECIMATION) - _SLOW_BEFORE
-    return sliding_window_view(halves[:-1, 0] + halves[1:, 1], _SLOW_BEFORE + _SLOW_AFTER)[firsts]
+    return pieces_at(halves[:-1, 0] + halves[1:, 1], firsts, _SLOW_BEFORE + _SLOW_AFTER)
 
 
 def _envelope_db(pieces: Floats) -> Floats:

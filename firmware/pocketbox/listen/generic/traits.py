@@ -4,6 +4,7 @@ Changing a trait outdates weights.txt; benchmarks/generic_fit.py makes it again.
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,8 @@ RANGES = packed(_RANGE_OF_BAND[:, None] == np.arange(len(_RANGE_TOPS_HZ)))
 """[bands, ranges]: sums the bands into nine ranges that do not overlap."""
 _LONG_RANGES = 3
 _BEFORE, _SPANS = (-9, -3), ((-1, 4), (4, 9), (9, 16), (22, 32))  # attack, body, ring and tail, in frames
+_AROUND = np.arange(_BEFORE[0], _SPANS[-1][1])
+_SPAN_MEANS = packed(np.array([np.isin(_AROUND, range(a, b)) / (b - a) for a, b in (_BEFORE, *_SPANS)]))
 _OWN_RANGES = (slice(0, 5), slice(2, 8), slice(5, 8))  # where each drum is compared with its template
 _LOUD_EVERY_FRAMES = 600  # a drum that is being played has a strong stroke about this often
 _ATTACK_FRAMES, _TREBLE_RANGES = np.array([-1, 0, 1, 2, 3, 5, 8]), slice(6, 8)
@@ -55,7 +58,7 @@ class Description:
 
 
 def _db(ratio: Floats, least: float, most: float) -> Floats:
-    return packed(np.clip(10 * np.log10(ratio + 1e-30), least, most))
+    return packed(np.minimum(np.maximum(10 * np.log10(ratio + 1e-30), least), most))
 
 
 def level_ranges(power: Floats) -> Floats:
@@ -85,14 +88,14 @@ def describe(samples: Floats, ranges: Floats, factors: Factors, drum: int) -> De
         return Description(frames, table, none, table, table, none, Match(frames, none, none), ranges[:0])
     loud = factors.loud @ RANGES
     hush = 1e-4 * loud + 1e-6 * loud.max()
-    before = ranges[frames[:, None] + np.arange(*_BEFORE)].mean(axis=1) + hush
-    spans = np.stack([ranges[frames[:, None] + np.arange(*span)].mean(axis=1) for span in _SPANS], axis=1)
+    means = _SPAN_MEANS @ ranges[frames[:, None] + _AROUND]
+    before, spans = means[:, 0] + hush, means[:, 1:]
     added = np.maximum(spans - before[:, None], 0.1 * before[:, None])
     fresh = added[:, :2].mean(axis=1)
 
     loud_heights = _loud_heights(factors)
     height_db = 2 * _db(factors.proposals[drum].heights / loud_heights[drum], -20, 5)
-    match = _match(added[:, :3], height_db, drum)
+    match = match_and_adapt(_db(added[:, :3], -300, 100).reshape(len(added), -1), *_drawn(drum), height_db)
     outline_db = np.column_stack([_db(fresh, -300, 100)[:, _OWN_RANGES[drum]], height_db])
     apart = sum((each[:, None] - each) ** 2 for each in outline_db.T) / outline_db.shape[1] / _KIN_DB**2
     kin = np.exp(-0.5 * np.minimum(apart, 40))
@@ -125,16 +128,17 @@ def describe(samples: Floats, ranges: Floats, factors: Factors, drum: int) -> De
     ).prod(1)
     alone += 1e-6
     strengths = np.sum((factors.templates * loud_heights[:, None, None]) ** 2, axis=(1, 2))
+    threshold_db = otsu_threshold(height_db)
     whole = [
         *_db(strengths / strengths.max(), -40, 0),
-        otsu_threshold(height_db),
+        threshold_db,
         *_db(np.array([alone.sum(), alone @ own[:, 0] / alone.sum() / own[match.chosen].mean()]), -30, 15),
     ]
     fit = [
         height_db,
         match.held_db,
         2 * match.distance_db,
-        np.clip(height_db - otsu_threshold(height_db), -10, 10),
+        np.clip(height_db - threshold_db, -10, 10),
         np.clip(match.held_db - otsu_threshold(match.held_db), -10, 10),
         _db(kin.sum(axis=1), 0, 20),
     ]
@@ -149,12 +153,13 @@ def describe(samples: Floats, ranges: Floats, factors: Factors, drum: int) -> De
     )
 
 
-def _match(added: Floats, height_db: Floats, drum: int) -> Match:
+@cache
+def _drawn(drum: int) -> tuple[Floats, NDArray[np.bool_]]:
+    """The seed's cells, and which of them are compared."""
     ranges = level_ranges(np.pad(SEEDS[drum] ** 2, ((1, 0), (0, 0))))
     seed = np.array([ranges[first + 1 : end + 1].mean(axis=0) for first, end in _SPANS[:3]])
     cells = np.zeros(seed.shape, bool)
     cells[:, _OWN_RANGES[drum]] = True
     if drum == KICK:
         cells[1:, _LONG_RANGES:] = False  # the beater's click is over at once
-    sounds_db = _db(added, -300, 100).reshape(len(added), -1)
-    return match_and_adapt(sounds_db, _db(seed, -300, 100).ravel(), cells.ravel(), height_db)
+    return _db(seed, -300, 100).ravel(), cells.ravel()

@@ -10,6 +10,7 @@ from pocketbox.listen.generic.factors import Factors, Proposals, factorise
 from pocketbox.listen.generic.hidden_hihats import retimed
 from pocketbox.listen.generic.judge import log_odds, were_played
 from pocketbox.listen.generic.presence import Strokes, hihat_is_doubtful, present, taps
+from pocketbox.listen.generic.quick import pieces_at
 from pocketbox.listen.generic.seeds import DRUMS, HIHAT, KICK, SNARE
 from pocketbox.listen.generic.timing import onset_samples
 from pocketbox.listen.generic.traits import AFTER_FRAMES, BEFORE_FRAMES, RANGES, describe, level_ranges
@@ -59,8 +60,9 @@ def _weighed(samples: Floats, around: Floats, factors: Factors) -> list[Strokes]
 
 def _wanted(samples: Floats, strokes: Strokes) -> Strokes:
     """Leaves out the click, which has been taken from the power but is still in the samples."""
-    spans = samples.reshape(-1, HOP_SAMPLES)[strokes.frames[:, None] + _STROKE_FRAMES]
-    return strokes.only(strokes.power(slice(None), _STROKE_FRAMES) > _WANTED_SHARE * spans.var(axis=(1, 2)))
+    firsts = (strokes.frames + _STROKE_FRAMES.start) * HOP_SAMPLES
+    spans = pieces_at(samples, firsts, len(_STROKE_FRAMES) * HOP_SAMPLES)
+    return strokes.only(strokes.power(slice(None), _STROKE_FRAMES) > _WANTED_SHARE * spans.var(axis=1))
 
 
 def _recent(strokes: Strokes, from_s: float) -> Strokes:
@@ -92,9 +94,12 @@ def hear_window(samples: Floats, power: Floats, from_s: float) -> Heard:
     """
     if power.max() < _SILENT_POWER:
         return Heard([], [], [])
+    samples = packed(samples)
     factors, around = propose(power), level_ranges(power)
     proposed = _weighed(samples, around, factors)
-    judged = [_wanted(samples, each.only(were_played(each.log_odds))) for each in proposed]
+    judged = [
+        _wanted(samples, each.only(were_played(each.log_odds, drum))) for drum, each in enumerate(proposed)
+    ]
     played = present(judged, proposed[KICK])
     doubtful = hihat_is_doubtful(*played)
     if not len(played[KICK]) + len(played[SNARE]):
