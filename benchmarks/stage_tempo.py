@@ -38,6 +38,10 @@ def steady(bpm: float) -> Callable[[np.ndarray], np.ndarray]:
     return np.poly1d([bpm])
 
 
+def changing(bpm: float, share: float, first_s: float, last_s: float) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda times_s: np.interp(times_s, (first_s, last_s), (bpm, bpm * (1 + share)))
+
+
 def played_at(path: Path, speed: float) -> np.ndarray:
     sound, rate_hz = soundfile.read(path, dtype="float32")
     return soxr.resample(sound, rate_hz * speed, RATE_HZ)
@@ -67,17 +71,18 @@ def grooves(shared: Path) -> Iterator[Song]:
             for time_s, message in zip(np.cumsum([m.time for m in messages]), messages, strict=True)
             if message.type == "note_on" and message.velocity >= 25 and message.note in cases.DRUM_OF
         ]
-        plans = [("grooves, own tempo", own_bpm, own_bpm)]
-        plans += [("grooves, 60 to 200", bpm, bpm) for bpm in TEMPOS]
-        plans += [("grooves, changing 10 %", own_bpm, own_bpm * (1.1 if number % 2 else 0.9))]
-        for turn, (group, first_bpm, last_bpm) in enumerate(plans):
-            bpm_at = np.poly1d([(last_bpm - first_bpm) / LENGTH_S, first_bpm])
+        sign = 1 if number % 2 else -1
+        plans = [("grooves, own tempo", steady(own_bpm))]
+        plans += [("grooves, 60 to 200", steady(bpm)) for bpm in TEMPOS]
+        plans += [("grooves, changing 10 %", changing(own_bpm, 0.1 * sign, 0, LENGTH_S))]
+        plans += [("grooves, settling 4 %", changing(own_bpm, 0.04 * sign, 6, 14))]
+        for turn, (group, bpm_at) in enumerate(plans):
             clock_s = np.linspace(0, LENGTH_S, 3001)
-            beats = bpm_at.integ()(clock_s) / 60
+            beats = np.cumsum([0, *bpm_at((clock_s[1:] + clock_s[:-1]) / 2) * np.diff(clock_s) / 60])
             hits = [(d, float(np.interp(b, beats, clock_s)), v) for d, b, v in notes if 0.1 < b < beats[-1]]
             audio = kits[(number + turn) % len(kits)].play(hits, hits[-1][1], np.random.default_rng(turn))
             audio = 0.4 * audio / np.abs(audio).max() + np.random.default_rng(0).normal(0, 1e-4, len(audio))
-            yield Song(group, f"{path.stem} {first_bpm:g}", audio.astype(np.float32), bpm_at)
+            yield Song(group, f"{path.stem} {bpm_at(0):g}", audio.astype(np.float32), bpm_at)
 
 
 def mixed_songs(folder: Path) -> Iterator[Song]:

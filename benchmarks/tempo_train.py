@@ -5,7 +5,7 @@
     pip install torch
     python benchmarks/tempo_train.py
 
-It takes about 45 minutes of one core, and 8 GB.
+It takes over half an hour of one core, and holds 3.4 GB of takes as well as the kits and bands.
 """
 
 import argparse

@@ -35,6 +35,11 @@ def test_the_curve_follows_a_gradual_change():
     assert shown[28] == pytest.approx(114, rel=0.01)
 
 
+def test_the_live_figure_does_not_run_on_when_a_change_has_ended():
+    _, shown = follow(sound_of(groove(ROCK, 120, 10) + groove(ROCK, 127, 20, start_s=10.5)))
+    assert [shown[second] for second in range(20, 31)] == pytest.approx([127] * 11, rel=0.007)
+
+
 def test_a_fill_and_a_bar_of_rest_do_not_throw_it():
     fill = [Hit(("snare", "tom_high", "tom_low")[n // 4], 10.5 + n / 6, -20) for n in range(12)]
     hits = [hit for hit in groove(ROCK, 120, 22) if not 10.45 < hit.time_s < 14.45] + fill
