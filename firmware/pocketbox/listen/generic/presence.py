@@ -33,7 +33,7 @@ _HELD_DB = -5.0
 _BASS_LOG_ODDS = 3.0
 _PULSES_HZ = np.arange(1, 14, 0.03)
 _PULSE_STRENGTH = 9.0  # chance gives this once in twenty windows, but never with half of many strokes in step
-_NO_RIDE_LOG_ODDS = 1.7
+_RINGING_DB = 15.0
 _PLAIN_LOG_ODDS = 3.0
 _PASSAGE_S = 0.8
 _SLOWEST_BEAT_S = 1.3
@@ -213,12 +213,12 @@ def present(judged: list[Strokes], proposed_kicks: Strokes) -> list[Strokes]:
 
 def hihat_is_doubtful(kicks: Strokes, snares: Strokes, hihats: Strokes) -> bool:
     """A hi-hat keeps time and is short. Without a clear verdict, a sound that comes only now and then is
-    percussion, and one that pings and then rings is a ride."""
+    percussion, and one that pings and then rings is a ride or a tambourine."""
     alone = hihats.only(~hihats.coincide(snares))
     if not len(alone) or alone.usual_log_odds() > _SURE_LOG_ODDS:
         return False
     played_s = np.ptp(np.concatenate([kicks.places, snares.places, hihats.places])) * FRAME_S
-    rings = alone.fall_db(_TREBLE) < _CLEAR_DB and alone.log_odds.max() < _NO_RIDE_LOG_ODDS
+    rings = alone.fall_db(_TREBLE) < _RINGING_DB
     pings = alone.change_db(_TREBLE, _BODY) < -_STEADY_DB  # an open hi-hat swells as its plates clash
     return bool((rings and pings) or len(alone) * _SLOWEST_BEAT_S < played_s)
 
