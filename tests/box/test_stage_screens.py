@@ -15,7 +15,8 @@ from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.sound import stage
 from pocketbox.box.sound.stage import StageCheck
 from pocketbox.box.stage_keeper import StageKeeper
-from pocketbox.coach.stage import LimbGap, StageSummary
+from pocketbox.coach.limb_gaps import LimbGap
+from pocketbox.coach.stage import StageSummary
 from pocketbox.drums import RATE_HZ
 from pocketbox.library import store, take_audio
 from pocketbox.library.set_list import Target

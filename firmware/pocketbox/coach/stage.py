@@ -1,15 +1,15 @@
 """What a stage check says of a song: its tempo, how steady it was, and the gaps between the limbs."""
 
 import math
-from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from itertools import combinations
-from statistics import linear_regression, median, pstdev
+from statistics import linear_regression, median
 from typing import Any, Literal
 
 from pocketbox.coach.figures import rounded
-from pocketbox.drums import DRUMS, Hit
+from pocketbox.coach.limb_gaps import LimbGap, limb_gaps
+from pocketbox.drums import Hit
+from pocketbox.tables import HitTable, np
 
 Pace = Literal["rushing", "on tempo", "dragging"]
 Curve = tuple[tuple[float, float], ...]
@@ -24,21 +24,6 @@ _RECOUNTS = (2, 1 / 2, 3, 1 / 3, 3 / 2, 2 / 3, 4 / 3, 3 / 4)
 _RECOUNT_SLACK = 0.035
 _NEIGHBOURS = 5
 _SAME_TEMPO = 0.05
-_TOGETHER_S = 0.04
-_LEAST_PAIRS = 6
-_MASKING = ("snare", "hihat")
-_SAME_MS = 1.0
-_HIDDEN_SHARE = 0.25
-
-
-@dataclass(frozen=True, slots=True)
-class LimbGap:
-    drum: str
-    other: str
-    median_ms: float
-    """`drum` minus `other`, so negative when `drum` comes first."""
-    spread_ms: float
-    count: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +70,7 @@ def summarise_stage(
     points: Sequence[tuple[float, float]], hits: Sequence[Hit] = (), target_bpm: float | None = None
 ) -> StageSummary:
     """`points` are seconds and beats a minute, in order of time. With no `hits` there are no gaps."""
-    gaps = _limb_gaps(hits)
+    gaps = limb_gaps(HitTable.of(hits))
     if len(points) < _LEAST_POINTS:
         return StageSummary((), gaps, target_bpm)
     curve = _counted_one_way(points)
@@ -94,46 +79,22 @@ def summarise_stage(
     if span_s < _LEAST_TREND_S:
         return StageSummary(curve, gaps, target_bpm, bpm)
     drift_bpm = linear_regression(times_s, tempos).slope * span_s
-    return StageSummary(curve, gaps, target_bpm, bpm, 100 * pstdev(tempos) / bpm, drift_bpm)
+    return StageSummary(curve, gaps, target_bpm, bpm, 100 * float(np.std(tempos)) / bpm, drift_bpm)
 
 
 def _counted_one_way(points: Sequence[tuple[float, float]]) -> Curve:
     """Brings each stretch that was counted another way into line with the commonest tempo."""
-    tempos = sorted(bpm for _, bpm in points)
-
-    def company(bpm: float) -> int:
-        return bisect_right(tempos, bpm * (1 + _SAME_TEMPO)) - bisect_left(tempos, bpm * (1 - _SAME_TEMPO))
-
-    curve = list(points)
-    anchor = max(range(len(curve)), key=lambda index: company(curve[index][1]))
+    curve, tempos = list(points), np.array([bpm for _, bpm in points])
+    rising = np.sort(tempos)
+    up_to = np.searchsorted(rising, tempos * (1 + _SAME_TEMPO), "right")
+    anchor = int((up_to - np.searchsorted(rising, tempos * (1 - _SAME_TEMPO))).argmax())
     for indices in (range(anchor + 1, len(curve)), range(anchor - 1, -1, -1)):
         settled = [curve[anchor][1]]
         for index in indices:
             time_s, bpm = curve[index]
             near = median(settled[-_NEIGHBOURS:])
-            settled.append(
-                next((bpm * r for r in _RECOUNTS if abs(bpm * r / near - 1) < _RECOUNT_SLACK), bpm)
-            )
-            curve[index] = (time_s, settled[-1])
+            if abs(bpm / near - 1) > _SAME_TEMPO:
+                bpm = next((bpm * r for r in _RECOUNTS if abs(bpm * r / near - 1) < _RECOUNT_SLACK), bpm)
+                curve[index] = (time_s, bpm)
+            settled.append(bpm)
     return tuple((time_s, bpm) for time_s, bpm in curve)
-
-
-def _limb_gaps(hits: Sequence[Hit]) -> tuple[LimbGap, ...]:
-    times_s = {drum: sorted(hit.time_s for hit in hits if hit.drum == drum) for drum in DRUMS}
-    gaps = []
-    for drum, other in combinations(DRUMS, 2):
-        others_s, apart_ms = times_s[other], []
-        for time_s in times_s[drum]:
-            index = bisect_left(others_s, time_s - _TOGETHER_S)
-            if index < len(others_s) and others_s[index] <= time_s + _TOGETHER_S:
-                apart_ms.append(1000 * (time_s - others_s[index]))
-        if len(apart_ms) >= _LEAST_PAIRS and not ((drum, other) == _MASKING and _hidden(apart_ms)):
-            middle_ms, spread_ms = median(apart_ms), pstdev(apart_ms)
-            gaps.append(LimbGap(drum, other, round(middle_ms, 1), round(spread_ms, 1), len(apart_ms)))
-    return tuple(gaps)
-
-
-def _hidden(apart_ms: list[float]) -> bool:
-    """A hi-hat just behind the snare is often heard at the snare's own time, which is no measurement."""
-    same = sum(abs(each_ms) < _SAME_MS for each_ms in apart_ms)
-    return abs(median(apart_ms)) < 2 * _SAME_MS and same > _HIDDEN_SHARE * len(apart_ms)

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pocketbox.coach.stage import LimbGap, StageSummary
+from pocketbox.coach.limb_gaps import LimbGap
+from pocketbox.coach.stage import StageSummary
 
 STAGE_CHECK = "stage_check"
 """The mode of its takes."""

@@ -9,7 +9,8 @@ from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import BOLD, DIGITS, HUGE_DIGITS, LARGE
 from pocketbox.box.draw.score_pages import Page, gap_row, remark_pages
 from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_TOP
-from pocketbox.coach.stage import LimbGap, StageSummary, pace_against
+from pocketbox.coach.limb_gaps import LimbGap
+from pocketbox.coach.stage import StageSummary, pace_against
 from pocketbox.coach.stage_chart import scale_bpm, stretches
 from pocketbox.coach.stage_result import minutes
 
