@@ -2,7 +2,7 @@
 
     apt-get install fluidsynth fluid-soundfont-gm timgm6mb-soundfont avldrums.lv2-soundfont hydrogen-drumkits
     apt-get install openttd-openmsx mma freedoom simutrans-data planetblupi-music-midi
-    pip install torch
+    pip install --editable '.[train]'
     python benchmarks/tempo_train.py
 
 It takes over half an hour of one core, and holds 3.4 GB of takes as well as the kits and bands.
