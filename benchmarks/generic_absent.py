@@ -4,7 +4,7 @@
     apt-get install hydrogen-data hydrogen-drumkits
     python benchmarks/generic_absent.py ../shared/corpus/kits
 
-Look at the held-out part only to report it: a change that it helped to choose has spent it.
+Choose changes on the watched part. A change that the held-out part helped to choose has spent it.
 """
 
 import argparse

@@ -96,7 +96,7 @@ def watched(share: Path, kits: Path) -> Band:
 
 
 def held_out(share: Path, freepats: Path) -> Band:
-    """These choose nothing. Most other packages' sounds are copies of ones that the judge is fitted to."""
+    """No weight or threshold comes from these. Most other packages copy sounds that the judge knows."""
     general = share / "minuet/soundfonts/GeneralUser-v1.47.sf2"
     notes, kits = {voice: VOICES[voice][1][0] for voice in (*SCORED_AS, "ride", "tambourine")}, {}
     fonts = (("GeneralUser", general, 0, 51), ("Jazz", general, 32, 59), ("FreePats", freepats, 0, 51))
