@@ -100,7 +100,7 @@ def play_band(messages: list, soundfont: Path) -> np.ndarray:
     with tempfile.TemporaryDirectory() as folder:
         mido.MidiFile(tracks=[track]).save(f"{folder}/band.mid")
         options = ["-niq", "-r", str(RATE_HZ), "-O", "float", "-F", f"{folder}/band.wav"]
-        subprocess.run(["fluidsynth", *options, soundfont, f"{folder}/band.mid"], check=True, timeout=30)
+        subprocess.run(["fluidsynth", *options, soundfont, f"{folder}/band.mid"], check=True, timeout=300)
         return soundfile.read(f"{folder}/band.wav")[0].mean(axis=1)[2 * RATE_HZ :][: LENGTH_S * RATE_HZ]
 
 
