@@ -37,7 +37,7 @@ def walk(rig: SimulatedRig) -> Iterator[str]:
     takes = [store_take(rig, scatter_ms) for scatter_ms in SCATTERS_MS]
     rig.box.choices.hands_free = False
     rig.box.open(Results(rig.box, PLAN, takes[-1], again=rig.box.close))
-    rig.wait(0.1)
+    rig.wait(0.3)
     yield "A result with news"
     rig.press("down")
     yield "A personal best"

@@ -89,6 +89,21 @@ def test_a_full_card_in_a_take_is_explained_and_gives_no_false_score(rig, monkey
     assert "Start" in shown(rig)
 
 
+def test_a_stopped_take_is_drawn_before_its_history_is_read(rig, monkeypatch):
+    into_third_bar(rig)
+    takes, frames_at_each_read = rig.box.store.takes, set()
+    history = takes.history
+
+    def watched_history():
+        frames_at_each_read.add(rig.shot().tobytes())
+        return history()
+
+    monkeypatch.setattr(takes, "history", watched_history)
+    rig.press("back")
+    rig.wait(0.1)
+    assert "Again" in shown(rig) and frames_at_each_read == {rig.shot().tobytes()}
+
+
 def test_closing_keeps_the_take(rig):
     into_third_bar(rig)
     rig.supervisor.close()

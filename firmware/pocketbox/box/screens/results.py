@@ -49,7 +49,7 @@ class Results(Screen):
         self._good_news = 0
         self._page = 0
         self._more = "▼ More"
-        self._has_progress = False
+        self._has_progress = self._is_drawn = False
         # Hands-free ends when the drummer walks away: it would fill the card with an empty room.
         played_share = self.score.played_count / len(self.score.notes)
         is_playing = played_share >= _LEAST_PLAYED_SHARE and INTERRUPTED not in take.marks
@@ -57,7 +57,9 @@ class Results(Screen):
         self._again_s = box.now_s() + HANDS_FREE_PAUSE_S
 
     def tick(self) -> None:
-        if self._again and not self._has_progress:  # a tick late, so that the score does not wait for it
+        if self._again and not self._is_drawn:  # the score does not wait for the later pages
+            return
+        if self._again and not self._has_progress:
             self._has_progress = True
             self._add_progress()
         if not self._has_marks:
@@ -113,6 +115,7 @@ class Results(Screen):
             self._page = (self._page - step) % (len(self.details) + 1)
 
     def draw(self, canvas: Canvas) -> None:
+        self._is_drawn = True
         ok = "● Mark" if self._is_on_marks else "● Again" if self._again else "● Close"
         if self._page:
             self.details[self._page - 1](canvas)
