@@ -3,6 +3,10 @@
 python benchmarks/stage_set.py [SONGS]
 """
 
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command does
+
 import resource
 import sys
 import tempfile

@@ -5,6 +5,10 @@
 FOLDER is what stage_songs.py made.
 """
 
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command does
+
 import argparse
 import json
 import sys
