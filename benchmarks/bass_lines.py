@@ -10,7 +10,7 @@ import numpy as np
 import soundfile
 
 from pocketbox.drums import RATE_HZ
-from pocketbox.listen.onsets import ONSET_SHARE
+from pocketbox.listen.captured.onsets import ONSET_SHARE
 
 PACKAGES = (
     *("fluidsynth", "fluid-soundfont-gm", "timgm6mb-soundfont"),

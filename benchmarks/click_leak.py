@@ -14,10 +14,10 @@ import numpy as np
 from studio import place, read_strokes, synthesised_strokes
 
 from pocketbox.box.sound import Deck, PracticeTake
-from pocketbox.coach.exercise import Exercise, Meter, Note
 from pocketbox.drums import RATE_HZ
-from pocketbox.hardware.simulated_card import SimulatedCard, room_response
 from pocketbox.listen import learn_kit, study_capture, transcribe
+from pocketbox.music.exercise import Exercise, Meter, Note
+from pocketbox.sim.card import SimulatedCard, room_response
 
 DRUMS = ("kick", "snare", "hihat")
 TEMPOS_BPM = (84, 176)

@@ -20,7 +20,7 @@ from studio import CORE, CORPUS, START_S, events, perform, place, rigs, shaped, 
 from pocketbox.coach.agreement import Agreement
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen import Listener, Method, transcribe
-from pocketbox.listen.stems import separate
+from pocketbox.listen.captured.stems import separate
 
 PATTERNS = ("rock", "sixteenths", "shuffle", "funk", "punk", "seven-eight", "paradiddle")
 GROOVES = ("rock", "sixteenths", "funk")

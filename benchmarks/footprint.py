@@ -14,8 +14,8 @@ import time
 from pathlib import Path
 
 from pocketbox.drums import DRUMS, Hit
-from pocketbox.library.store import Store
-from pocketbox.listen import synth
+from pocketbox.library.store.folder import Store
+from pocketbox.listen.captured import synth
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"
 sys.path.append(str(TESTS))

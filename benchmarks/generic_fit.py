@@ -17,13 +17,13 @@ from generic_decoys import WideMaterial, decoy_take
 from generic_mixes import random_take
 
 from pocketbox.listen import generic
+from pocketbox.listen.dsp.spectrum import FRAME_S, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in
 from pocketbox.listen.generic.company import in_company
 from pocketbox.listen.generic.judge import WEIGHT_UNIT, verdicts
 from pocketbox.listen.generic.listener import LEAD_FRAMES
 from pocketbox.listen.generic.seeds import DRUMS
 from pocketbox.listen.generic.traits import AFTER_FRAMES, Description, describe, level_ranges
 from pocketbox.listen.generic.window import propose
-from pocketbox.listen.spectrum import FRAME_S, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in
 
 FIRST_NETWORKS, SECOND_NETWORKS = 2, 3  # their mean is surer than one that is as large as all of them
 UNITS = 20

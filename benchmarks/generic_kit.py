@@ -26,13 +26,13 @@ from stage_tempo import played_at
 
 from pocketbox.coach.stage import summarise_stage
 from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.listen.dsp.spectrum import FRAME_S
 from pocketbox.listen.generic import GenericListener
 from pocketbox.listen.generic.listener import LEAD_FRAMES
 from pocketbox.listen.generic.matching import otsu_threshold
 from pocketbox.listen.generic.seeds import DRUMS
 from pocketbox.listen.generic.traits import describe, level_ranges
 from pocketbox.listen.generic.window import propose
-from pocketbox.listen.spectrum import FRAME_S
 
 PARTS = ("accuracy", "gaps", "methods", "no-drums", "cost")
 

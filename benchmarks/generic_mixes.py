@@ -19,7 +19,7 @@ from stage_songs import KITS, LENGTH_S, PERCUSSION, layers, play_band, timed
 
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.library.exercises import load_exercise
-from pocketbox.listen import synth
+from pocketbox.listen.captured import synth
 
 TAKE_S = 13
 ODD_FROM = 1400

@@ -13,8 +13,8 @@ from pocketbox.coach.score import score_take
 from pocketbox.drums import Hit
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.export.exporter import Export
-from pocketbox.library.store import Store
-from pocketbox.library.take import Result, Setup, Take
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.take import Result, Setup, Take
 
 TAKES = 5000
 

@@ -20,13 +20,13 @@ import kernel_numpy
 import numpy as np
 
 from pocketbox.drums import DRUMS, Hit
-from pocketbox.listen import synth
-from pocketbox.listen.candidates import ITERATIONS, pose
-from pocketbox.listen.capture import study_capture
-from pocketbox.listen.kit import learn_kit
+from pocketbox.listen.captured import synth
+from pocketbox.listen.captured.candidates import ITERATIONS, pose
+from pocketbox.listen.captured.capture import study_capture
+from pocketbox.listen.captured.kit import learn_kit
+from pocketbox.listen.dsp.spectrum import SpectrumStream
 from pocketbox.listen.native import VECTOR_PATHS, Floats, packed
 from pocketbox.listen.nmfd import DRUM_BANK, Bank, Nmfd
-from pocketbox.listen.spectrum import SpectrumStream
 
 HERE = Path(__file__).parent
 FRAMES = 912  # one block of the listener

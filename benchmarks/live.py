@@ -22,12 +22,12 @@ from studio import CORPUS, START_S, events, perform, rigs, some_rig
 from pocketbox.box.plan import Plan
 from pocketbox.box.screens.results import Results
 from pocketbox.box.screens.take import TakeScreen
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.supervisor import TICK_S
 from pocketbox.coach.agreement import Agreement
 from pocketbox.drums import GENERIC, RATE_HZ
 from pocketbox.library.audio_file import open_audio
 from pocketbox.library.exercises import load_exercise
+from pocketbox.sim.rig import SimulatedRig
 
 EXERCISES = ("rock", "sixteenths", "shuffle", "funk", "punk", "paradiddle")
 BARS = 8

@@ -25,7 +25,6 @@ from pocketbox.box.plan import Plan
 from pocketbox.box.screens.results import Results
 from pocketbox.box.screens.stage import StageResults, StageScreen
 from pocketbox.box.screens.take import TakeScreen
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.sound.stage import LONGEST_SONG_S
 from pocketbox.box.supervisor import TICK_S
 from pocketbox.coach.modes import (
@@ -41,9 +40,10 @@ from pocketbox.coach.modes import (
 from pocketbox.coach.modes.free_play import AS_PLAYED
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.drums import BASS, GENERIC, RATE_HZ, Hit
-from pocketbox.library.exercise_limits import MAX_NOTES
 from pocketbox.library.exercises import load_exercise
-from pocketbox.listen.bass.synth import BassNote, play_bass
+from pocketbox.library.formats.exercise_limits import MAX_NOTES
+from pocketbox.sim.bass_sound import BassNote, play_bass
+from pocketbox.sim.rig import SimulatedRig
 
 CAPTURED = "captured"
 STRETCH_S = 20

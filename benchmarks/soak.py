@@ -11,10 +11,10 @@ import tempfile
 from pathlib import Path
 
 from pocketbox.box.plan import chosen_exercise, make_plan
-from pocketbox.box.simulated_drummer import perform, play_along
-from pocketbox.box.simulation import SimulatedRig
-from pocketbox.library.store import Store
-from pocketbox.listen import synth
+from pocketbox.library.store.folder import Store
+from pocketbox.listen.captured import synth
+from pocketbox.sim.drummer import perform, play_along
+from pocketbox.sim.rig import SimulatedRig
 
 TAKES, READ_EVERY = 1000, 100
 MOST_GROWTH_MB = 3

@@ -14,9 +14,9 @@ import time
 from pathlib import Path
 
 from pocketbox.box.screens.stage import StageScreen
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.listen import synth
+from pocketbox.listen.captured import synth
+from pocketbox.sim.rig import SimulatedRig
 
 LOOP_BEATS, SONG_S, PAUSE_S, TICK_S = 32, 200, 30, 0.02
 

@@ -25,7 +25,7 @@ import soxr
 
 from pocketbox.coach.stage import summarise_stage
 from pocketbox.drums import RATE_HZ
-from pocketbox.listen.tempo import TempoFollower
+from pocketbox.listen.tempo.follower import TempoFollower
 
 TEMPOS = (60, 75, 90, 110, 135, 165, 200)
 LENGTH_S = 30

@@ -5,9 +5,9 @@ import torch
 from torch import nn
 from torch.nn.functional import pad
 
-from pocketbox.listen import tempo_count as count
-from pocketbox.listen.tempo_pulse import BLUR, FFT_STEPS, LEAST_OVERLAP
-from pocketbox.listen.tempo_rises import RISES, STEP_S
+from pocketbox.listen.tempo import count
+from pocketbox.listen.tempo.pulse import BLUR, FFT_STEPS, LEAST_OVERLAP
+from pocketbox.listen.tempo.rises import RISES, STEP_S
 
 VOICES, FIGURES, PATTERNS, REPEATS, SIGNS = 16, 32, 48, 24, 48
 

@@ -18,9 +18,9 @@ import torch
 from tempo_network import Counter, floats
 from tempo_takes import CLOCK_S, Stage
 
-from pocketbox.listen import tempo_count
-from pocketbox.listen.tempo_pulse import TEMPOS_BPM, WINDOW_STEPS, candidates, weigh_tempos
-from pocketbox.listen.tempo_rises import READING_SAMPLES, RISES, STEP_S, RiseStream, accent_of
+from pocketbox.listen.tempo import count as tempo_count
+from pocketbox.listen.tempo.pulse import TEMPOS_BPM, WINDOW_STEPS, candidates, weigh_tempos
+from pocketbox.listen.tempo.rises import READING_SAMPLES, RISES, STEP_S, RiseStream, accent_of
 
 BATCH_TAKES = 1000
 BATCHES = 16

@@ -22,13 +22,13 @@ from click_leak import (
 )
 
 from pocketbox.box.sound import Deck, PracticeTake
-from pocketbox.box.sound.backing import Backing
 from pocketbox.drums import RATE_HZ
-from pocketbox.hardware.simulated_card import SimulatedCard, room_response
 from pocketbox.library.audio_file import open_audio
-from pocketbox.library.take import LOUD_TRACK
+from pocketbox.library.store.take import LOUD_TRACK
 from pocketbox.listen import transcribe
-from pocketbox.listen.latency import excerpt
+from pocketbox.listen.dsp.latency import excerpt
+from pocketbox.sim.card import SimulatedCard, room_response
+from pocketbox.take.backing import Backing
 
 BPM = 120
 # The leak's gain (at 1 the track peaks near the loudest stroke), and what else goes on.

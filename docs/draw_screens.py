@@ -13,8 +13,8 @@ from PIL import Image
 
 from pocketbox.box.draw.canvas import HEIGHT, WIDTH
 from pocketbox.box.draw.fonts import SMALL
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.splash import splash
+from pocketbox.sim.rig import SimulatedRig
 
 COLUMNS, SCALE = 5, 2
 HEADLINES = ("Playing", "Result", "Lean and spread")

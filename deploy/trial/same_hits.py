@@ -16,7 +16,7 @@ import numpy as np
 import soundfile
 
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.listen import synth
+from pocketbox.listen.captured import synth
 from pocketbox.listen.native import VECTOR_PATHS
 
 BEATS = {"kick": (0, 2, 2.5), "snare": (1, 3), "hihat": (0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5)}

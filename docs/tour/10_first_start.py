@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from pocketbox.box.screens.latency import LatencyFound
-from pocketbox.box.simulated_drummer import finish_capture, play_named_drum
-from pocketbox.box.simulation import SimulatedRig
-from pocketbox.listen import synth
+from pocketbox.listen.captured import synth
+from pocketbox.sim.drummer import finish_capture, play_named_drum
+from pocketbox.sim.rig import SimulatedRig
 
 
 def walk(rig: SimulatedRig) -> Iterator[str]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.box.screens.results import Results
-from pocketbox.box.simulated_drummer import perform, play_along
-from pocketbox.box.simulation import SimulatedRig
+from pocketbox.sim.drummer import perform, play_along
+from pocketbox.sim.rig import SimulatedRig
 
 LEAN_MS = {"kick": -14, "snare": 6}
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pocketbox.box.screens.results import Results
-from pocketbox.box.simulated_trainee import Flaw, play_bars, write_song
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.training import change_mode
 from pocketbox.coach.modes import SpeedBuilder
 from pocketbox.library.exercises import BUILT_IN
+from pocketbox.sim.rig import SimulatedRig
+from pocketbox.sim.trainee import Flaw, play_bars, write_song
 
 
 def take(rig: SimulatedRig, flaw: Flaw, shown_bar: int, *captions: str) -> Iterator[str]:

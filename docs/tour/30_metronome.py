@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pocketbox.box.simulation import SimulatedRig
+from pocketbox.sim.rig import SimulatedRig
 
 
 def walk(rig: SimulatedRig) -> Iterator[str]:

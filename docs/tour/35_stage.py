@@ -5,9 +5,9 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.drums import Hit
-from pocketbox.listen import synth
+from pocketbox.listen.captured import synth
+from pocketbox.sim.rig import SimulatedRig
 
 SET_LIST = "Night Bus, 120\nSlow Water, 72\nPaper Crown, 148\nLast Orders, 96\n"
 

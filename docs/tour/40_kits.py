@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.box.screens.results import Results
-from pocketbox.box.simulated_drummer import perform, play_along
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.drums import DRUMS
-from pocketbox.listen import synth
+from pocketbox.listen.captured import synth
+from pocketbox.sim.drummer import perform, play_along
+from pocketbox.sim.rig import SimulatedRig
 
 LONG_NAME = "Zoë's big rehearsal room kit with the maple shells"
 WHOLE_KIT = """name: All nine drums, with a name that is far too long

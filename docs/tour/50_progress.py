@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from pocketbox.box.plan import Plan
 from pocketbox.box.screens.results import Results
-from pocketbox.box.simulated_drummer import perform
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.coach.score import score_take
 from pocketbox.library.exercises import load_exercise
-from pocketbox.library.take import Latency, Result, Setup, Take
-from pocketbox.listen import synth
+from pocketbox.library.store.take import Latency, Result, Setup, Take
+from pocketbox.listen.captured import synth
+from pocketbox.sim.drummer import perform
+from pocketbox.sim.rig import SimulatedRig
 
 PLAN = Plan(load_exercise("rock"), 100, 8, "intermediate")
 SCATTERS_MS = (21, 18, 20, 16, 17, 13, 14, 11, 9, 10, 6)

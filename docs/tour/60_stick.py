@@ -5,8 +5,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.library.exercises import BUILT_IN
+from pocketbox.sim.rig import SimulatedRig
 
 
 def walk(rig: SimulatedRig) -> Iterator[str]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pocketbox.box.screens.message import Message
-from pocketbox.box.simulation import SimulatedRig
-from pocketbox.library.settings import read_settings
+from pocketbox.library.formats.settings import read_settings
+from pocketbox.sim.rig import SimulatedRig
 
 
 def walk(rig: SimulatedRig) -> Iterator[str]:

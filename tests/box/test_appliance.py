@@ -16,14 +16,13 @@ import pytest
 from pocketbox.box.context import Box
 from pocketbox.box.screens.practice import Practice
 from pocketbox.box.screens.results import Results
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.supervisor import Supervisor
 from pocketbox.cli.main import main
 from pocketbox.drums import RATE_HZ
-from pocketbox.hardware.buttons import SimulatedButtons
-from pocketbox.hardware.display import SimulatedDisplay
 from pocketbox.hardware.portaudio_card import PortAudioCard
-from pocketbox.library.store import Store
+from pocketbox.library.store.folder import Store
+from pocketbox.sim.parts import SimulatedButtons, SimulatedDisplay, SimulatedStick
+from pocketbox.sim.rig import SimulatedRig
 from support.fake_gpio import FakeGpio
 from support.fake_panel import FakePanel
 from support.jack_server import JackServer, wait_for
@@ -84,7 +83,7 @@ def firmware(ear):
 def test_the_box_keeps_a_take_that_loses_its_audio_and_plays_the_next(server, home, fault):
     server.start()
     card, buttons = PortAudioCard("system"), SimulatedButtons(time.monotonic)
-    box = Box(home, card, time.monotonic)
+    box = Box(home, card, time.monotonic, SimulatedStick())
     with closing(Supervisor(box, SimulatedDisplay(), buttons, 0)) as supervisor:
 
         def start_take():

@@ -10,19 +10,19 @@ import soundfile
 
 from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.box.screens.results import Results
-from pocketbox.box.simulated_bassist import perform_line, play_line
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.sound import Preview
 from pocketbox.box.sound.bass_input import bass_input
-from pocketbox.box.sound.voices import LEAD_FRAMES
 from pocketbox.box.training import change_mode
 from pocketbox.coach.modes import ChangeUp, SpeedBuilder
 from pocketbox.drums import BASS, RATE_HZ
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.export.exporter import Export
-from pocketbox.library.teacher_marks import TeacherMarks
+from pocketbox.library.store.teacher_marks import TeacherMarks
 from pocketbox.listen.bass.listener import transcribe_bass
-from pocketbox.listen.bass.synth import BassNote, play_bass
+from pocketbox.sim.bass_sound import BassNote, play_bass
+from pocketbox.sim.bassist import perform_line, play_line
+from pocketbox.sim.rig import SimulatedRig
+from pocketbox.take.click_sound import LEAD_FRAMES
 from support.bass_takes import add_bass_take, teach
 from support.midi_bytes import held, midi, on, program, track
 from support.screens import shown

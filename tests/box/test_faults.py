@@ -4,10 +4,10 @@ import pytest
 
 from pocketbox.box.screens.home import Home
 from pocketbox.box.screens.results import Results
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.supervisor import Supervisor
 from pocketbox.hardware import board
 from pocketbox.hardware.oled import Oled
+from pocketbox.sim.rig import SimulatedRig
 from support.fake_panel import FakePanel
 from support.screens import play, shown, store_kit, wait_for, words
 

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.supervisor import TICK_S
 from pocketbox.drums import GENERIC, RATE_HZ, Hit
-from pocketbox.listen import synth, transcribe
+from pocketbox.listen import transcribe
+from pocketbox.listen.captured import synth
 from pocketbox.listen.ears import BuiltInKit
-from pocketbox.tables import HitTable
+from pocketbox.music.hits import HitTable
+from pocketbox.sim.rig import SimulatedRig
 from support.rooms import agreement, filtered, groove
 from support.screens import shown, wait_for
 

@@ -1,8 +1,8 @@
 import pytest
 
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.hardware.audio import CardStatus
 from pocketbox.hardware.audio_devices import NO_INTERFACE
+from pocketbox.sim.rig import SimulatedRig
 from support.screens import shown, store_kit
 
 

@@ -3,10 +3,10 @@ import shutil
 import pytest
 
 from pocketbox.box.screens.results import Results
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.cli.main import main
-from pocketbox.library.space import AudioRule
-from pocketbox.library.store import Store
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.space import AudioRule
+from pocketbox.sim.rig import SimulatedRig
 from support.screens import play, shown, store_kit, wait_for
 from support.stored import add_other_mode, add_played
 

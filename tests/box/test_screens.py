@@ -2,11 +2,11 @@ import pytest
 
 from pocketbox.box.screens.home import Home
 from pocketbox.box.screens.results import HANDS_FREE_PAUSE_S, Results
-from pocketbox.box.simulated_drummer import finish_capture, play_named_drum
-from pocketbox.box.simulation import PRESS_S, SimulatedRig
 from pocketbox.box.sound import Playback
 from pocketbox.coach.click import MetronomeSetting
-from pocketbox.listen import synth
+from pocketbox.listen.captured import synth
+from pocketbox.sim.drummer import finish_capture, play_named_drum
+from pocketbox.sim.rig import PRESS_S, SimulatedRig
 from support.screens import play, shown, store_kit, wait_for
 
 LEAN_MS = {"kick": -12, "snare": 9}
@@ -225,7 +225,7 @@ def test_some_bars_of_a_song(rig, home):
 
 
 def test_a_nearly_full_card_is_announced_before_the_take(rig, monkeypatch):
-    monkeypatch.setattr("pocketbox.library.store.room_s", lambda *_: 200)
+    monkeypatch.setattr("pocketbox.library.store.folder.room_s", lambda *_: 200)
     rig.press("ok", "ok")
     assert "nearly full" in shown(rig)
     rig.press("ok")

@@ -6,10 +6,10 @@ from pocketbox.box import checks
 from pocketbox.box.checks import check_audio
 from pocketbox.box.screens.self_test import Findings
 from pocketbox.box.screens.setup import SetupMenu
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.sound import LevelMeter
 from pocketbox.hardware.audio import CardStatus
 from pocketbox.listen import Listener
+from pocketbox.sim.rig import SimulatedRig
 from support.screens import shown
 
 

@@ -6,10 +6,10 @@ import pytest
 
 from pocketbox.box.screens.home import Home
 from pocketbox.box.screens.stage import StageResults, StageScreen
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.library.export.exporter import Export
-from pocketbox.library.set_list_import import kept_songs
-from pocketbox.library.space import AudioRule
+from pocketbox.library.stick.set_list_import import kept_songs
+from pocketbox.library.store.space import AudioRule
+from pocketbox.sim.rig import SimulatedRig
 from support.band import band, play
 from support.browser import DESKTOP, PHONE, start_chromium, visit
 from support.screens import shown, wait_for

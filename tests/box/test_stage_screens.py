@@ -11,17 +11,18 @@ from pocketbox.box.draw.stage_pages import live_tempo
 from pocketbox.box.screens import stage as screens
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.stage import StageResults, StageScreen
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.sound import stage
 from pocketbox.box.sound.stage import StageCheck
 from pocketbox.box.stage_keeper import StageKeeper
 from pocketbox.coach.limb_gaps import LimbGap
 from pocketbox.coach.stage import StageSummary
 from pocketbox.drums import RATE_HZ
-from pocketbox.library import store, take_audio
-from pocketbox.library.set_list import Target
-from pocketbox.library.set_list_import import keep_songs, kept_songs
-from pocketbox.library.takes import Takes
+from pocketbox.library.formats.set_list import Target
+from pocketbox.library.stick.set_list_import import keep_songs, kept_songs
+from pocketbox.library.store import folder as store
+from pocketbox.library.store import take_audio
+from pocketbox.library.store.takes import Takes
+from pocketbox.sim.rig import SimulatedRig
 from support.band import KICK_EARLY_MS, band, play
 from support.rig import Rig
 from support.screens import shown, words
@@ -226,7 +227,7 @@ def test_a_card_with_no_room_for_audio_keeps_the_result(rig, monkeypatch, fault)
     if fault != "full":
         monkeypatch.setattr(take_audio, "write_all", fail)
     if fault == "fails at the end":
-        monkeypatch.setattr("pocketbox.library.takes.seal", fail)
+        monkeypatch.setattr("pocketbox.library.store.takes.seal", fail)
     else:
         rig.wait(1)
         assert "120 bpm Card: not recording" in shown(rig)

@@ -9,9 +9,9 @@ import pytest
 from pocketbox.box.chore import Chore, StoppedError
 from pocketbox.box.screens.home import Home
 from pocketbox.box.screens.message import Message
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.hardware.stick import MountedStick
 from pocketbox.library.export.exporter import Export
+from pocketbox.sim.rig import SimulatedRig
 from support.screens import shown, store_kit, wait_for
 from support.stored import add_played
 
@@ -168,6 +168,6 @@ def test_a_full_card_does_not_stand_in_the_way_of_the_export(rig, stick, monkeyp
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     (stick / "mine.txt").write_text("snare | xx |")
-    monkeypatch.setattr("pocketbox.library.exercise_import.write_whole", refuse)
+    monkeypatch.setattr("pocketbox.library.stick.exercise_import.write_whole", refuse)
     rig.plug_stick(stick)
     assert "14 new Export takes 1 bad" in shown(rig)

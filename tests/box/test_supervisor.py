@@ -6,11 +6,11 @@ import pytest
 from pocketbox.box.screen import Screen
 from pocketbox.box.screens.home import Home
 from pocketbox.box.screens.take import TakeScreen
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.drums import DRUMS
 from pocketbox.hardware.buttons import BUTTONS
-from pocketbox.library.takes import Recording
-from pocketbox.listen import synth
+from pocketbox.library.store.takes import Recording
+from pocketbox.listen.captured import synth
+from pocketbox.sim.rig import SimulatedRig
 from support.screens import play, shown, store_kit
 
 
@@ -135,7 +135,7 @@ def test_notices_wait_for_the_take_and_services_do_not(rig):
 @pytest.mark.parametrize(("seed", "has_kit"), [(1, False), (2, True)])
 def test_ten_thousand_random_presses(home, monkeypatch, seed, has_kit):
     """Half from a first start and half with a kit, among strokes, waits and a card that comes and goes."""
-    monkeypatch.setattr("pocketbox.box.simulation.PRESS_S", 0.05)
+    monkeypatch.setattr("pocketbox.sim.rig.PRESS_S", 0.05)
     rng, seen = random.Random(seed), set()
     sounds = [synth.capture_audio(drum) for drum in DRUMS]
     if has_kit:

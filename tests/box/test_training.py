@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 from pocketbox.box.screens.results import Results
-from pocketbox.box.simulated_trainee import play_bars, write_song
-from pocketbox.box.simulation import SimulatedRig
 from pocketbox.box.sound import hear_again
-from pocketbox.box.sound.backing import stored_backing
 from pocketbox.box.training import change_mode
 from pocketbox.cli.main import main
 from pocketbox.coach.modes import MODES, ChangeUp, PlayAlong, QuietCount, SpeedBuilder
 from pocketbox.drums import GENERIC, RATE_HZ
-from pocketbox.hardware.simulated_card import room_response
 from pocketbox.library.exercises import BUILT_IN
-from pocketbox.tables import HitTable
+from pocketbox.music.hits import HitTable
+from pocketbox.sim.card import room_response
+from pocketbox.sim.rig import SimulatedRig
+from pocketbox.sim.trainee import play_bars, write_song
+from pocketbox.take.backing import stored_backing
 from support.screens import shown, store_kit, wait_for
 
 

@@ -6,12 +6,12 @@ import pytest
 import soundfile
 
 from pocketbox.box.plan import Plan
-from pocketbox.box.simulated_bassist import perform_line
 from pocketbox.cli.main import main
 from pocketbox.drums import BASS, RATE_HZ
 from pocketbox.library.exercises import load_exercise, read_exercise
-from pocketbox.library.store import Store
-from pocketbox.listen.bass.synth import play_bass
+from pocketbox.library.store.folder import Store
+from pocketbox.sim.bass_sound import play_bass
+from pocketbox.sim.bassist import perform_line
 from support.bass_takes import add_bass_take, teach
 from support.midi_bytes import held, midi, on, program, track
 

@@ -6,8 +6,8 @@ import soundfile
 from pocketbox.cli.main import main
 from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
-from pocketbox.library.labelled import CLASSES, find_labelled
-from pocketbox.listen.synth import capture_audio, render
+from pocketbox.library.formats.labelled import CLASSES, find_labelled
+from pocketbox.listen.captured.synth import capture_audio, render
 from support.rooms import groove
 
 PLAYED = groove(bars=3)

@@ -5,8 +5,8 @@ import pytest
 
 from pocketbox.cli.exercise import bar_range
 from pocketbox.cli.main import main
-from pocketbox.library.exercise_text import parse_exercise_text
 from pocketbox.library.exercises import list_exercises
+from pocketbox.library.formats.exercise_text import parse_exercise_text
 
 
 def test_show_picks_bars(capsys):

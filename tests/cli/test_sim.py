@@ -8,8 +8,8 @@ from PIL import Image
 
 from pocketbox.cli.main import main
 from pocketbox.drums import RATE_HZ
-from pocketbox.library.store import Store
-from pocketbox.listen import synth
+from pocketbox.library.store.folder import Store
+from pocketbox.listen.captured import synth
 
 
 @pytest.fixture
@@ -85,7 +85,7 @@ def test_without_a_script_it_needs_a_terminal(capsys):
 
 def test_the_first_screen_needs_none_of_the_slow_imports():
     code = (
-        "import sys, pocketbox.cli.main, pocketbox.library.settings, pocketbox.hardware.oled;"
+        "import sys, pocketbox.cli.main, pocketbox.library.formats.settings, pocketbox.hardware.oled;"
         "import pocketbox.hardware.gpio_buttons; from pocketbox.box.splash import splash; splash();"
         "print({'numpy', 'sounddevice', 'sqlite3', 'mido'} & set(sys.modules))"
     )

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from pocketbox.cli.main import main
-from pocketbox.library.store import Store
+from pocketbox.library.store.folder import Store
 from support.stored import add_other_mode, add_played, contents_of
 
 

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from pocketbox.coach.exercise import Exercise, Meter, MeterChange, Note, TempoChange
 from pocketbox.errors import InputError
+from pocketbox.music.exercise import Exercise, Meter, MeterChange, Note, TempoChange
 
 SONG = Exercise(
     name="Song",

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import pytest
 
-from pocketbox.coach.exercise import Exercise, Meter, Note, TempoChange
 from pocketbox.coach.score import Score, score_take
 from pocketbox.drums import BASS, DRUMS, Hit
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
+from pocketbox.music.exercise import Exercise, Meter, Note, TempoChange
 from support.players import play
 
 

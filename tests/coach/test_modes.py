@@ -22,7 +22,7 @@ from pocketbox.coach.score import Score
 from pocketbox.drums import BASS, Hit
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
-from pocketbox.library.records import encode_record
+from pocketbox.library.store.records import encode_record
 
 KIT = ("kick", "snare", "hihat")
 START_S = 3.0

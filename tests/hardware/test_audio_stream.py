@@ -7,7 +7,7 @@ from pocketbox.drums import RATE_HZ
 from pocketbox.hardware.audio_link import LINK_BYTES, RING_FRAMES, Link
 from pocketbox.hardware.audio_process import copier
 from pocketbox.hardware.audio_stream import Stream
-from pocketbox.listen.latency import sweep
+from pocketbox.listen.dsp.latency import sweep
 
 PERIOD_FRAMES = 1000
 

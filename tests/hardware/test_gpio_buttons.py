@@ -10,7 +10,7 @@ import pytest
 from pocketbox.errors import InputError
 from pocketbox.hardware.buttons import BUTTONS, LONG_S
 from pocketbox.hardware.gpio_buttons import GpioButtons
-from pocketbox.library.settings import Settings
+from pocketbox.library.formats.settings import Settings
 from support.fake_gpio import FLAVOURS, FakeGpio
 
 BOUNCE_S = 0.008

@@ -7,7 +7,7 @@ import termios
 import pytest
 from PIL import Image
 
-from pocketbox.hardware.terminal import TerminalPanel, panel_lines
+from pocketbox.sim.terminal import TerminalPanel, panel_lines
 
 
 class Terminal:
@@ -35,7 +35,7 @@ def terminal(monkeypatch):
     terminal = Terminal()
     with os.fdopen(terminal.program) as stream:
         monkeypatch.setattr(
-            "pocketbox.hardware.terminal.sys", type("sys", (), {"stdin": stream, "stdout": stream})
+            "pocketbox.sim.terminal.sys", type("sys", (), {"stdin": stream, "stdout": stream})
         )
         yield terminal
     terminal.close()

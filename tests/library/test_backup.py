@@ -3,10 +3,10 @@ import re
 import pytest
 
 from pocketbox.errors import InputError
-from pocketbox.library.backup import back_up, find_backups, restore
-from pocketbox.library.records import read_record, write_record
-from pocketbox.library.space import AudioRule
-from pocketbox.library.store import Store
+from pocketbox.library.stick.backup import back_up, find_backups, restore
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.records import read_record, write_record
+from pocketbox.library.store.space import AudioRule
 from support.stored import add_other_mode, add_played, audio_of, contents_of, files_in, flip_bit, noise_24_bit
 
 
@@ -90,6 +90,6 @@ def test_damage_on_the_stick_costs_one_item_each(stick, new):
 
 
 def test_a_restore_stops_before_it_fills_the_card(stick, new, monkeypatch):
-    monkeypatch.setattr("pocketbox.library.store.room_s", lambda *_: 0.05)
+    monkeypatch.setattr("pocketbox.library.store.folder.room_s", lambda *_: 0.05)
     with pytest.raises(InputError, match="full"):
         restored(new, stick)

@@ -3,9 +3,9 @@ import os
 import mido
 import pytest
 
-from pocketbox.library import exercise_import
-from pocketbox.library.exercise_import import import_exercises
 from pocketbox.library.exercises import load_exercise
+from pocketbox.library.stick import exercise_import
+from pocketbox.library.stick.exercise_import import import_exercises
 from support.stored import files_in
 
 

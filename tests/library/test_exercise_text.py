@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pocketbox.errors import InputError
-from pocketbox.library.exercise_text import parse_exercise_text
 from pocketbox.library.exercises import load_exercise
+from pocketbox.library.formats.exercise_text import parse_exercise_text
 
 SHEET = """# Week 3
 name: Étude #2

@@ -2,9 +2,9 @@ import os
 
 import pytest
 
-from pocketbox.coach.exercise import DIFFICULTIES
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import list_exercises, load_exercise
+from pocketbox.music.exercise import DIFFICULTIES
 from support.midi_bytes import midi, on, track
 
 

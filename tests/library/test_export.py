@@ -11,7 +11,7 @@ import soundfile
 
 from pocketbox.errors import InputError
 from pocketbox.library.export.exporter import Export
-from pocketbox.library.store import Store
+from pocketbox.library.store.folder import Store
 from support.stored import add_other_mode, add_played, add_take, audio_of, files_in, flip_bit, result
 
 HOSTILE = ("../../up", "=HYPERLINK(1)", "a;=1+1", "CON", '<>:"\\|?*. ', "太鼓", "1/2", "-3 bars")

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from pocketbox.box.choices import ChoiceKeeper
-from pocketbox.coach.exercise import Exercise
-from pocketbox.library.backup import find_backups, restore
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.export.exporter import Export
-from pocketbox.library.space import AudioRule
-from pocketbox.library.store import Store
-from pocketbox.library.take import Latency
+from pocketbox.library.stick.backup import find_backups, restore
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.space import AudioRule
+from pocketbox.library.store.take import Latency
+from pocketbox.music.exercise import Exercise
 from support.stored import add_take, audio_of
 
 STORED = Path(__file__).with_name("format_1")

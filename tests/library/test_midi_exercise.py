@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pocketbox.coach.exercise import Exercise
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
-from pocketbox.library.midi_drums import DRUM_OF
-from pocketbox.library.midi_exercise import parse_midi
+from pocketbox.library.formats.midi_drums import DRUM_OF
+from pocketbox.library.formats.midi_exercise import parse_midi
+from pocketbox.music.exercise import Exercise
 from support.midi_bytes import chunk, meta, meter, midi, on, tempo, track
 
 GROOVE = (tempo(0, 88), on(0, 36), on(480, 38), on(960, 36), on(1440, 38))

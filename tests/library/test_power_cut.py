@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pocketbox.library.store import Store
+from pocketbox.library.store.folder import Store
 from support.sabotage import fill_disk_at, kill_at
 from support.stored import add_take, audio_of, noise_24_bit, result
 

@@ -4,7 +4,7 @@ import pytest
 from selenium.webdriver.support.wait import WebDriverWait
 
 from pocketbox.library.export.exporter import Export
-from pocketbox.library.store import Store
+from pocketbox.library.store.folder import Store
 from support.bass_takes import add_bass_take, teach
 from support.browser import DESKTOP, PHONE, start_chromium, visit
 from support.stored import add_other_mode, add_played

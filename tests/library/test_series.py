@@ -1,7 +1,7 @@
 import pytest
 
-from pocketbox.library.series import all_series, personal_bests, series_of
-from pocketbox.library.store import Store
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.series import all_series, personal_bests, series_of
 from support.stored import add_take
 
 

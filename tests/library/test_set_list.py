@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pocketbox.errors import InputError
-from pocketbox.library.set_list import MOST_BYTES, MOST_SONGS, parse_set_list, read_set_list
-from pocketbox.library.set_list_import import (
+from pocketbox.library.formats.set_list import MOST_BYTES, MOST_SONGS, parse_set_list, read_set_list
+from pocketbox.library.stick.set_list_import import (
     Place,
     find_set_lists,
     keep_place,
@@ -12,7 +12,7 @@ from pocketbox.library.set_list_import import (
     kept_place,
     kept_songs,
 )
-from pocketbox.library.store import Store
+from pocketbox.library.store.folder import Store
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pocketbox.hardware.oled import DRIVERS, Oled
-from pocketbox.library.settings import AudioSettings, ButtonPins, DisplaySettings, Settings, read_settings
+from pocketbox.library.formats.settings import (
+    AudioSettings,
+    ButtonPins,
+    DisplaySettings,
+    Settings,
+    read_settings,
+)
 
 TEXT = """# My box
 [buttons]

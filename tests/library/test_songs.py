@@ -7,8 +7,8 @@ import soundfile
 
 from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
-from pocketbox.library import songs as songs_module
-from pocketbox.library.songs import Pair, Songs, find_pairs
+from pocketbox.library.store import songs as songs_module
+from pocketbox.library.store.songs import Pair, Songs, find_pairs
 from support.midi_bytes import meter, midi, on, tempo, track
 
 BEATS = midi(track(tempo(0, 120), *(on(480 * beat, 38) for beat in range(4))))

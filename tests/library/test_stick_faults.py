@@ -12,10 +12,10 @@ from pathlib import Path
 
 import pytest
 
-from pocketbox.library.backup import back_up, find_backups, restore
 from pocketbox.library.export.exporter import Export
-from pocketbox.library.store import Store
-from pocketbox.library.volume import StickError
+from pocketbox.library.stick.backup import back_up, find_backups, restore
+from pocketbox.library.stick.volume import StickError
+from pocketbox.library.store.folder import Store
 from support.sabotage import fill_disk_at, kill_at
 from support.stored import add_played, audio_of, contents_of
 

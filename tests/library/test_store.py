@@ -10,13 +10,13 @@ import pytest
 import soundfile
 
 from pocketbox.errors import InputError
-from pocketbox.library import clock, space
-from pocketbox.library import takes as takes_module
-from pocketbox.library.home import data_folder
-from pocketbox.library.records import DamagedError, NewerFormatError
-from pocketbox.library.space import AudioRule
-from pocketbox.library.store import Store
-from pocketbox.library.take import Latency
+from pocketbox.library.store import clock, space
+from pocketbox.library.store import takes as takes_module
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.home import data_folder
+from pocketbox.library.store.records import DamagedError, NewerFormatError
+from pocketbox.library.store.space import AudioRule
+from pocketbox.library.store.take import Latency
 from support.stored import add_take, audio_of, flip_bit, ids, noise_24_bit, result, setup_for
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from pocketbox.library.exercises import load_exercise
-from pocketbox.library.stored_exercise import ExerciseWriter
+from pocketbox.library.store.stored_exercise import ExerciseWriter
 
 
 @pytest.mark.parametrize("name", ["Rock", 'x", "notes": [], "y}, {', "Pâté"])

@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from pocketbox.errors import InputError
-from pocketbox.library.backup import back_up, find_backups, restore
-from pocketbox.library.records import read_record, write_record
-from pocketbox.library.store import Store
-from pocketbox.library.take import Result
-from pocketbox.library.teacher_marks import TeacherMarks
+from pocketbox.library.stick.backup import back_up, find_backups, restore
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.records import read_record, write_record
+from pocketbox.library.store.take import Result
+from pocketbox.library.store.teacher_marks import TeacherMarks
 from support.bass_takes import add_bass_take, teach
 from support.stored import add_played, add_take, flip_bit
 

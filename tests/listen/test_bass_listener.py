@@ -5,7 +5,7 @@ import pytest
 
 from pocketbox.drums import BASS, RATE_HZ
 from pocketbox.listen.bass import BassListener, transcribe_bass
-from pocketbox.listen.bass.synth import TOUCHES, BassNote, play_bass
+from pocketbox.sim.bass_sound import TOUCHES, BassNote, play_bass
 
 LINE = [
     *(BassNote(0.6 + 0.107 * index, 0.107, 33) for index in range(6)),

@@ -6,10 +6,10 @@ import pytest
 
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.library.audio_file import open_audio
+from pocketbox.listen.captured.synth import render
 from pocketbox.listen.generic import GenericListener
 from pocketbox.listen.generic.matching import match_and_adapt, otsu_threshold
 from pocketbox.listen.generic.quick import median, pieces_at
-from pocketbox.listen.synth import render
 from support.grooves import ROCK, groove, pieces, sound_of
 
 CORE = ("kick", "snare", "hihat")

@@ -5,9 +5,9 @@ import pytest
 import soxr
 
 from pocketbox.drums import DRUMS, RATE_HZ
-from pocketbox.hardware.simulated_card import room_response
 from pocketbox.listen import Listener, learn_kit, study_capture, transcribe
-from pocketbox.listen.synth import capture_audio, render, usual_level_db
+from pocketbox.listen.captured.synth import capture_audio, render, usual_level_db
+from pocketbox.sim.card import room_response
 from support.rooms import CORE, agreement, assert_heard, filtered, groove, hiss, kit_of, rumble, stroke, talk
 
 PLAYED = groove(bars=5)

@@ -5,8 +5,8 @@ import pytest
 
 from pocketbox.errors import InputError
 from pocketbox.listen import Listener, Method, transcribe
-from pocketbox.listen.candidates import novelty
-from pocketbox.listen.synth import render
+from pocketbox.listen.captured.candidates import novelty
+from pocketbox.listen.captured.synth import render
 from support.rooms import CORE, agreement, assert_heard, groove, kit_of, stroke
 
 PLAYED = groove()

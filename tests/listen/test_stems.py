@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pocketbox.listen import transcribe
-from pocketbox.listen.stems import separate
-from pocketbox.listen.synth import render
+from pocketbox.listen.captured.stems import separate
+from pocketbox.listen.captured.synth import render
 from support.rooms import CORE, groove, hiss, kit_of
 
 PARTS = np.array([render([hit for hit in groove() if hit.drum == drum], 5) for drum in CORE])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.listen.synth import render
-from pocketbox.listen.tempo import TempoFollower
+from pocketbox.listen.captured.synth import render
+from pocketbox.listen.tempo.follower import TempoFollower
 from support.grooves import ROCK, groove, pieces, sound_of
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from pocketbox.listen.tempo_count import count_log_odds
-from pocketbox.listen.tempo_pulse import FASTEST_BPM, SLOWEST_BPM, WINDOW_STEPS
-from pocketbox.listen.tempo_rises import READING_SAMPLES, RISES, RiseStream
+from pocketbox.listen.tempo.count import count_log_odds
+from pocketbox.listen.tempo.pulse import FASTEST_BPM, SLOWEST_BPM, WINDOW_STEPS
+from pocketbox.listen.tempo.rises import READING_SAMPLES, RISES, RiseStream
 from support.grooves import ROCK, groove, sound_of
 
 TEMPOS_BPM = np.array([55, 73.3, 110, 146.7, 165, 220])

@@ -1,13 +1,13 @@
 """Stored bass takes with real scores, and a teacher who marks them by their scatter."""
 
 from pocketbox.box.plan import Plan
-from pocketbox.box.simulated_bassist import perform_line
 from pocketbox.coach.score import score_take
 from pocketbox.drums import BASS, Hit
 from pocketbox.library.exercises import load_exercise
-from pocketbox.library.kits import StoredKit
-from pocketbox.library.take import Result, Setup
-from pocketbox.library.teacher_marks import TeacherMarks
+from pocketbox.library.store.kits import StoredKit
+from pocketbox.library.store.take import Result, Setup
+from pocketbox.library.store.teacher_marks import TeacherMarks
+from pocketbox.sim.bassist import perform_line
 from support.stored import noise_24_bit
 
 

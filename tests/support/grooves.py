@@ -3,7 +3,7 @@
 import numpy as np
 
 from pocketbox.drums import Hit
-from pocketbox.listen.synth import render, usual_level_db
+from pocketbox.listen.captured.synth import render, usual_level_db
 
 ROCK = {"hihat": "x.x.x.x.x.x.x.x.", "snare": "....x.......x...", "kick": "x.......x.x....."}
 

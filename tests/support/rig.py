@@ -5,11 +5,12 @@ from functools import cache
 import numpy as np
 
 from pocketbox.box.sound import Deck, PracticeTake
-from pocketbox.coach.exercise import Exercise, Meter, Note
 from pocketbox.coach.score import score_take
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.hardware.simulated_card import SimulatedCard
-from pocketbox.listen import learn_kit, study_capture, synth
+from pocketbox.listen import learn_kit, study_capture
+from pocketbox.listen.captured import synth
+from pocketbox.music.exercise import Exercise, Meter, Note
+from pocketbox.sim.card import SimulatedCard
 
 BEATS = {"kick": (0, 2.5), "snare": (1, 3), "hihat": (0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5)}
 NOTES = sorted((Note(drum, beat) for drum, beats in BEATS.items() for beat in beats), key=lambda n: n.beat)

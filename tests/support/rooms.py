@@ -7,7 +7,8 @@ import pytest
 
 from pocketbox.coach.agreement import Agreement
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.listen import learn_kit, study_capture, synth
+from pocketbox.listen import learn_kit, study_capture
+from pocketbox.listen.captured import synth
 
 CORE = ("kick", "snare", "hihat")
 

@@ -6,9 +6,9 @@ from PIL import ImageChops
 
 from pocketbox.box.draw.canvas import HEIGHT, WIDTH, Canvas
 from pocketbox.box.plan import chosen_exercise, make_plan
-from pocketbox.box.simulated_drummer import perform, play_along
-from pocketbox.library.store import Store
-from pocketbox.listen import synth
+from pocketbox.library.store.folder import Store
+from pocketbox.listen.captured import synth
+from pocketbox.sim.drummer import perform, play_along
 
 
 class CheckedCanvas(Canvas):

@@ -7,7 +7,7 @@ import numpy as np
 from pocketbox.coach.score import score_take
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.library.exercises import load_exercise
-from pocketbox.library.take import Result, Setup
+from pocketbox.library.store.take import Result, Setup
 from support.players import play
 
 

@@ -8,7 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pocketbox.drums import DRUMS, Hit
-from pocketbox.tables import HitTable, JsonRows, Numbers, median
+from pocketbox.music.arrays import median
+from pocketbox.music.hits import HitTable
+from pocketbox.music.json_rows import JsonRows, Numbers
 
 HITS = st.lists(
     st.builds(
@@ -62,5 +64,5 @@ def test_the_median_is_numpys(values):
 
 
 def test_reading_the_history_does_not_load_numpy():
-    code = "import sys, pocketbox.library.take; sys.exit('numpy' in sys.modules)"
+    code = "import sys, pocketbox.library.store.take; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -14,11 +14,12 @@ from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.hardware import board
 from pocketbox.hardware.audio import CardStatus
 from pocketbox.hardware.buttons import BUTTONS
-from pocketbox.library.clock import trusted_date
-from pocketbox.library.durable import locked, make_folder, write_whole
-from pocketbox.library.settings import Settings
-from pocketbox.library.space import NEARLY_FULL_S, room_s
-from pocketbox.listen import Listener, learn_kit, native, study_capture, synth
+from pocketbox.library.formats.settings import Settings
+from pocketbox.library.store.clock import trusted_date
+from pocketbox.library.store.durable import locked, make_folder, write_whole
+from pocketbox.library.store.space import NEARLY_FULL_S, room_s
+from pocketbox.listen import Listener, learn_kit, native, study_capture
+from pocketbox.listen.captured import synth
 
 REPORT_NAME = "doctor.txt"
 LISTEN_FRAMES = 2 * RATE_HZ

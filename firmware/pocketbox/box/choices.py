@@ -5,7 +5,7 @@ from typing import Any
 
 from pocketbox.coach.click import FASTEST_BPM, SLOWEST_BPM
 from pocketbox.drums import BASS, DRUM_KIT
-from pocketbox.library.store import Store
+from pocketbox.library.store.folder import Store
 
 TEMPOS_BPM = range(SLOWEST_BPM, FASTEST_BPM + 1)
 FIRST_EXERCISE = "first-beat"

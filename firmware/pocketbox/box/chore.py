@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from pocketbox.library.volume import OnProgress
+from pocketbox.library.store.records import OnProgress
 
 T = TypeVar("T")
 

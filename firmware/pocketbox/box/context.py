@@ -6,15 +6,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pocketbox.box.choices import ChoiceKeeper
-from pocketbox.box.learned_kits import LearnedKits
 from pocketbox.box.screen import Screen
 from pocketbox.box.sound import Deck
 from pocketbox.drums import BASS
 from pocketbox.errors import InputError
 from pocketbox.hardware.audio import AudioCard
-from pocketbox.hardware.stick import SimulatedStick, Stick
-from pocketbox.library.kits import StoredKit
-from pocketbox.library.store import Store
+from pocketbox.hardware.stick import Stick
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.kits import StoredKit
+from pocketbox.take.learned_kits import LearnedKits
 
 log = logging.getLogger(__name__)
 
@@ -31,11 +31,11 @@ class Box:
         folder: Path,
         card: AudioCard,
         now_s: Callable[[], float],
-        stick: Stick | None = None,
+        stick: Stick,
         *,
         is_simulated: bool = False,
     ) -> None:
-        self.stick = stick or SimulatedStick()
+        self.stick = stick
         self.is_simulated = is_simulated
         """Its time is not real, so work in other threads must keep in step with the loop."""
         self.folder = folder

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pocketbox.box.draw.widgets import sentence
 from pocketbox.coach.score import Score
 from pocketbox.drums import GENERIC, LABELS
-from pocketbox.library.take import MARKS, Latency, Take
+from pocketbox.library.store.take import MARKS, Latency, Take
 
 _SOURCES = {"stored": "stored", "cable": "measured by cable", "count-in": "measured in the count-in"}
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from pocketbox.box.choices import FIRST_EXERCISES, TEMPOS_BPM, Choices
-from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.modes import Course, Mode
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
-from pocketbox.library.records import Json
-from pocketbox.library.take import Setup
+from pocketbox.library.store.records import Json
+from pocketbox.library.store.take import Setup
+from pocketbox.music.exercise import Exercise
 
 if TYPE_CHECKING:
     from pocketbox.box.context import Box

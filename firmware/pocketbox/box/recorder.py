@@ -8,18 +8,18 @@ from typing import NamedTuple
 from pocketbox.box.context import Box
 from pocketbox.box.plan import Plan
 from pocketbox.box.sound import PracticeTake
-from pocketbox.box.sound.backing import stored_backing
-from pocketbox.box.sound.job import Samples
-from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.modes import Played
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.drums import GENERIC, RATE_HZ
 from pocketbox.errors import InputError
-from pocketbox.library.kits import StoredKit
-from pocketbox.library.stored_exercise import ExerciseWriter
-from pocketbox.library.take import INTERRUPTED, Result, Setup, Take
-from pocketbox.library.takes import Recording
+from pocketbox.library.store.kits import StoredKit
+from pocketbox.library.store.stored_exercise import ExerciseWriter
+from pocketbox.library.store.take import INTERRUPTED, Result, Setup, Take
+from pocketbox.library.store.takes import Recording
 from pocketbox.listen.ears import AnyKit
+from pocketbox.music.arrays import Samples
+from pocketbox.music.exercise import Exercise
+from pocketbox.take.backing import stored_backing
 
 
 class Saved(NamedTuple):

@@ -3,23 +3,23 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pocketbox.box.learned_kits import LearnedKits
 from pocketbox.box.plan import Plan
-from pocketbox.box.sound.backing import stored_backing
-from pocketbox.box.sound.hearing import hear_again
-from pocketbox.box.sound.job import Samples
 from pocketbox.coach.click import ExerciseClicks
-from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.modes import MODES, Played
 from pocketbox.coach.score import score_take
 from pocketbox.coach.stage import summarise_stage
 from pocketbox.coach.stage_result import STAGE_CHECK, stage_score
 from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
-from pocketbox.library.store import Store
-from pocketbox.library.take import PRACTICE, UNCALIBRATED, Result, Setup, Take
-from pocketbox.library.volume import OnProgress
-from pocketbox.listen.song import hear_song
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.records import OnProgress
+from pocketbox.library.store.take import PRACTICE, UNCALIBRATED, Result, Setup, Take
+from pocketbox.listen.tempo.song import hear_song
+from pocketbox.music.arrays import Samples
+from pocketbox.music.exercise import Exercise
+from pocketbox.take.backing import stored_backing
+from pocketbox.take.hearing import hear_again
+from pocketbox.take.learned_kits import LearnedKits
 
 
 def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:

@@ -9,18 +9,18 @@ from contextlib import suppress
 from functools import partial
 
 from pocketbox.box.context import Box, describe
-from pocketbox.box.sound.job import Samples
 from pocketbox.box.sound.stage import LONGEST_SONG_S, HeardSong
 from pocketbox.coach.stage_result import STAGE_CHECK, stage_score
 from pocketbox.drums import GENERIC, RATE_HZ
 from pocketbox.errors import InputError
-from pocketbox.library.clock import trusted_date
-from pocketbox.library.kits import StoredKit
-from pocketbox.library.set_list import Target
-from pocketbox.library.set_list_import import Place, keep_place
-from pocketbox.library.stored_audio import AudioFacts
-from pocketbox.library.take import Result, Setup, Take
-from pocketbox.library.takes import Recording
+from pocketbox.library.formats.set_list import Target
+from pocketbox.library.stick.set_list_import import Place, keep_place
+from pocketbox.library.store.clock import trusted_date
+from pocketbox.library.store.kits import StoredKit
+from pocketbox.library.store.stored_audio import AudioFacts
+from pocketbox.library.store.take import Result, Setup, Take
+from pocketbox.library.store.takes import Recording
+from pocketbox.music.arrays import Samples
 
 MOST_WAITING_FRAMES = 60 * RATE_HZ
 NO_SOUND_KEPT, NOT_KEPT = "not recording", "not saved"

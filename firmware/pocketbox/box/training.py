@@ -11,8 +11,8 @@ from pocketbox.box.plan import Plan, chosen_bpm, chosen_exercise, make_plan
 from pocketbox.coach.modes import Course, Mode, PlayAlong
 from pocketbox.drums import BUILT_IN_KITS, GENERIC, RATE_HZ
 from pocketbox.errors import InputError
-from pocketbox.library.records import Json
-from pocketbox.library.songs import Song, Songs
+from pocketbox.library.store.records import Json
+from pocketbox.library.store.songs import Song, Songs
 
 M = TypeVar("M", bound=Mode)
 

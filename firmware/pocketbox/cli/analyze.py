@@ -24,12 +24,12 @@ from pocketbox.errors import InputError
 from pocketbox.words import counted
 
 if TYPE_CHECKING:
-    from pocketbox.coach.exercise import Exercise
     from pocketbox.coach.schedule import Schedule
     from pocketbox.library.audio_file import AudioFile
-    from pocketbox.library.store import Store
-    from pocketbox.library.take import Setup, Take
+    from pocketbox.library.store.folder import Store
+    from pocketbox.library.store.take import Setup, Take
     from pocketbox.listen.ears import Ear
+    from pocketbox.music.exercise import Exercise
 
 SLOWEST_BPM, FASTEST_BPM = 30, 300
 MOST_REPEATS = 10_000
@@ -91,10 +91,10 @@ def _analyze(args: argparse.Namespace) -> None:
     from pocketbox.cli.score_view import render_score
     from pocketbox.coach.schedule import make_schedule
     from pocketbox.library.exercises import load_exercise
-    from pocketbox.library.home import data_folder
-    from pocketbox.library.records import clean_name
-    from pocketbox.library.take import Setup
-    from pocketbox.library.teacher_marks import TeacherMarks
+    from pocketbox.library.store.home import data_folder
+    from pocketbox.library.store.records import clean_name
+    from pocketbox.library.store.take import Setup
+    from pocketbox.library.store.teacher_marks import TeacherMarks
     from pocketbox.listen.ears import make_ear
 
     if args.from_score and args.start is None:
@@ -171,7 +171,7 @@ def _due_s(schedule: "Schedule", start_s: float, end_s: float) -> dict[str, list
 def _score_and_store(
     store: "Store", audio: "AudioFile", exercise: "Exercise", setup: "Setup", ear: "Ear"
 ) -> tuple["Take", Score, list[str]]:
-    from pocketbox.library.take import CLIPPED, INTERRUPTED, KIT_CHANGED, UNCALIBRATED, Result
+    from pocketbox.library.store.take import CLIPPED, INTERRUPTED, KIT_CHANGED, UNCALIBRATED, Result
 
     doubts = {UNCALIBRATED: setup.start_s is None, CLIPPED: audio.clipped, INTERRUPTED: audio.cut_short}
     marks = [mark for mark, applies in doubts.items() if applies]

@@ -19,8 +19,8 @@ def add_commands(commands: Commands) -> None:
 def _check(args: argparse.Namespace) -> None:
     from pocketbox.cli.check_view import render_check
     from pocketbox.coach.stage import summarise_stage
-    from pocketbox.listen.song import hear_song
-    from pocketbox.listen.tempo_pulse import FASTEST_BPM, SLOWEST_BPM
+    from pocketbox.listen.tempo.pulse import FASTEST_BPM, SLOWEST_BPM
+    from pocketbox.listen.tempo.song import hear_song
 
     if args.bpm is not None and not SLOWEST_BPM <= args.bpm <= FASTEST_BPM:
         raise InputError(f"--bpm {args.bpm:g}: the stage check follows {SLOWEST_BPM} to {FASTEST_BPM} bpm")

@@ -13,8 +13,8 @@ from pocketbox.drums import LABELS
 if TYPE_CHECKING:
     from PIL import Image
 
-    from pocketbox.box.simulation import SimulatedRig
     from pocketbox.coach.score import Score
+    from pocketbox.sim.rig import SimulatedRig
 
 _LEAN_MS = {"kick": -14.0, "snare": 6.0, "hihat": 0.0}
 _SCATTER_MS = 3.0
@@ -30,8 +30,8 @@ def add_commands(commands: Commands) -> None:
 
 
 def _demo(args: argparse.Namespace) -> None:
-    from pocketbox.box.simulation import SimulatedRig
     from pocketbox.cli.score_view import render_score
+    from pocketbox.sim.rig import SimulatedRig
 
     if not args.json:
         print("A simulated drummer plays a synthesised kit, with an early kick and a late snare.\n")
@@ -56,7 +56,7 @@ def _demo(args: argparse.Namespace) -> None:
 
 def _set_up(rig: "SimulatedRig", show: Show) -> None:
     from pocketbox.box.screens.latency import LatencyFound
-    from pocketbox.box.simulated_drummer import finish_capture, play_named_drum
+    from pocketbox.sim.drummer import finish_capture, play_named_drum
 
     rig.press("ok", "down", "down", "ok")  # set up, but skip the level and the distance
     rig.wait_until(lambda: isinstance(rig.box.top, LatencyFound))
@@ -73,7 +73,7 @@ def _set_up(rig: "SimulatedRig", show: Show) -> None:
 def _practise(rig: "SimulatedRig", show: Show) -> tuple["Score", dict[str, float]]:
     from pocketbox.box.plan import chosen_exercise, make_plan
     from pocketbox.box.screens.results import Results
-    from pocketbox.box.simulated_drummer import perform, play_along
+    from pocketbox.sim.drummer import perform, play_along
 
     rig.choose("Practice")
     rig.press("down")
@@ -94,7 +94,7 @@ def _practise(rig: "SimulatedRig", show: Show) -> tuple["Score", dict[str, float
 
 
 def _print_panel(caption: str, image: "Image.Image") -> None:
-    from pocketbox.hardware.terminal import panel_lines
+    from pocketbox.sim.terminal import panel_lines
 
     # The output scrolls, so only the width limits the size. The last line is the help for keys.
     lines = panel_lines(image, shutil.get_terminal_size().columns, rows=image.height)[:-1]

@@ -14,7 +14,7 @@ from pocketbox.errors import InputError
 if TYPE_CHECKING:
     from pocketbox.box.checks import Finding
     from pocketbox.hardware.display import Display
-    from pocketbox.library.settings import Settings
+    from pocketbox.library.formats.settings import Settings
 
 EXIT_FAULT_FOUND = 1
 _PRESSING_S = 15
@@ -32,7 +32,7 @@ def add_commands(commands: Commands) -> None:
 def _doctor(args: argparse.Namespace) -> None:
     from pocketbox.box import checks
     from pocketbox.cli.run import open_display
-    from pocketbox.library.home import data_folder
+    from pocketbox.library.store.home import data_folder
 
     settings, folder = load_settings(args.settings), data_folder()
     # lgpio cannot be imported unless the working directory is writable.

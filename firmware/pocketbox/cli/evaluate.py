@@ -13,7 +13,7 @@ from pocketbox.drums import GENERIC
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
-    from pocketbox.library.labelled import Labelled
+    from pocketbox.library.formats.labelled import Labelled
     from pocketbox.listen.ears import AnyKit
 
 _WIDEST_TOLERANCE_MS = 200
@@ -46,7 +46,7 @@ def _own_kit(recording: "Labelled") -> "AnyKit":
 
 def _evaluate(args: argparse.Namespace) -> None:
     from pocketbox.library.audio_file import open_audio
-    from pocketbox.library.labelled import find_labelled
+    from pocketbox.library.formats.labelled import find_labelled
     from pocketbox.listen import transcribe
 
     if not 0 < args.tolerance_ms <= _WIDEST_TOLERANCE_MS:

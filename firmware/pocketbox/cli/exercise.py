@@ -15,7 +15,7 @@ from pocketbox.drums import BASS, BUILT_IN_KITS, DRUM_KIT, LABELS
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
-    from pocketbox.coach.exercise import Exercise, Meter
+    from pocketbox.music.exercise import Exercise, Meter
 
 _DIVISIONS = (1, 2, 3, 4, 6, 8, 12)
 _NEAREST_DIVISION = 4
@@ -66,7 +66,7 @@ def _instrument(args: argparse.Namespace) -> str | None:
 
 def _show(args: argparse.Namespace) -> None:
     from pocketbox.library.exercises import load_exercise
-    from pocketbox.library.home import data_folder
+    from pocketbox.library.store.home import data_folder
 
     exercise = load_exercise(args.exercise, data_folder() / "exercises", _instrument(args))
     if args.bars:
@@ -79,7 +79,7 @@ def _show(args: argparse.Namespace) -> None:
 
 def _list(args: argparse.Namespace) -> None:
     from pocketbox.library.exercises import list_exercises
-    from pocketbox.library.home import data_folder
+    from pocketbox.library.store.home import data_folder
 
     entries = list_exercises(data_folder() / "exercises", instrument=_instrument(args))
     rows = [
@@ -109,7 +109,7 @@ def _list(args: argparse.Namespace) -> None:
 
 
 def _import(args: argparse.Namespace) -> None:
-    from pocketbox.library.exercise_import import import_exercises
+    from pocketbox.library.stick.exercise_import import import_exercises
 
     if not args.source.exists():
         raise InputError(f"{args.source}: no such file or folder")
@@ -130,8 +130,8 @@ def _import(args: argparse.Namespace) -> None:
 
 
 def _remove(args: argparse.Namespace) -> None:
-    from pocketbox.library.exercise_import import imported_files, remove_exercise
-    from pocketbox.library.home import data_folder
+    from pocketbox.library.stick.exercise_import import imported_files, remove_exercise
+    from pocketbox.library.store.home import data_folder
 
     wanted = args.name.casefold()
     found = [p for p in imported_files(data_folder()) if wanted in (p.name.casefold(), p.stem.casefold())]
@@ -195,7 +195,7 @@ def _division(beats: list[float], bar_line: float, meter: "Meter") -> int | None
 
 
 def _draw_bars(exercise: "Exercise", divisions: list[int]) -> list[dict[str, str]]:
-    from pocketbox.coach.exercise import emphasis
+    from pocketbox.music.exercise import emphasis
 
     meters = [exercise.meter_of(bar + 1) for bar in range(exercise.bars)]
     drums = {note.drum for note in exercise.notes}

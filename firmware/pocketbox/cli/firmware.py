@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pocketbox.hardware.buttons import Buttons
     from pocketbox.hardware.display import Display
     from pocketbox.hardware.stick import Stick
-    from pocketbox.library.settings import Settings
+    from pocketbox.library.formats.settings import Settings
 
 _MOST_PROBLEMS_SHOWN = 3
 
@@ -28,8 +28,8 @@ def add_settings_flag(parser: argparse.ArgumentParser) -> None:
 
 
 def load_settings(chosen: Path | None) -> "Settings":
-    from pocketbox.library.home import data_folder
-    from pocketbox.library.settings import FILE_NAME, read_settings
+    from pocketbox.library.formats.settings import FILE_NAME, read_settings
+    from pocketbox.library.store.home import data_folder
 
     if chosen and not chosen.exists():
         raise InputError(f"{chosen}: no such file")
@@ -88,7 +88,7 @@ def supervise(
         from pocketbox.box.supervisor import Supervisor
         from pocketbox.hardware.portaudio_card import PortAudioCard
         from pocketbox.hardware.stick import MountedStick
-        from pocketbox.library.home import data_folder
+        from pocketbox.library.store.home import data_folder
 
         card = PortAudioCard(settings.audio.device, settings.audio.output_device, usb_only=usb_only)
         try:

@@ -12,8 +12,8 @@ from pocketbox.drums import DRUM_LABELS, DRUMS
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
-    from pocketbox.library.kits import StoredKit
-    from pocketbox.library.store import Store
+    from pocketbox.library.store.folder import Store
+    from pocketbox.library.store.kits import StoredKit
     from pocketbox.listen import Capture
 
 
@@ -49,7 +49,7 @@ def add_commands(commands: Commands) -> None:
 
 def _learn(args: argparse.Namespace) -> None:
     from pocketbox.library.audio_file import open_audio
-    from pocketbox.library.kits import check_kit_name
+    from pocketbox.library.store.kits import check_kit_name
     from pocketbox.listen import MAX_CAPTURE_S, learn_kit, study_capture
 
     if "=" in args.name and _spelling(args.name.partition("=")[0]) in _DRUM_BY_SPELLING:
@@ -151,7 +151,7 @@ _DRUM_BY_SPELLING = {_spelling(word): drum for drum, label in DRUM_LABELS.items(
 
 
 def _drum_called(word: str) -> str:
-    from pocketbox.library.kits import check_drum
+    from pocketbox.library.store.kits import check_drum
 
     drum = _DRUM_BY_SPELLING.get(_spelling(word), word)
     check_drum(drum)

@@ -78,7 +78,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _explain(error: OSError) -> str:
-    from pocketbox.library.home import data_folder
+    from pocketbox.library.store.home import data_folder
 
     cause = error.strerror or str(error)
     if not error.filename:

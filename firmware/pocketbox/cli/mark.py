@@ -10,7 +10,7 @@ from pocketbox.cli.wiring import open_store
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
-    from pocketbox.library.teacher_marks import Standard, TeacherMarks
+    from pocketbox.library.store.teacher_marks import Standard, TeacherMarks
 
 
 def add_commands(commands: Commands) -> None:
@@ -31,8 +31,8 @@ def _mark(text: str) -> float:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from pocketbox.library.records import name_key
-    from pocketbox.library.teacher_marks import TeacherMarks
+    from pocketbox.library.store.records import name_key
+    from pocketbox.library.store.teacher_marks import TeacherMarks
 
     if args.remove and (args.take is None or args.mark is not None):
         raise InputError("--remove needs a take's number, and no mark")
@@ -69,7 +69,7 @@ def _run(args: argparse.Namespace) -> None:
 
 
 def _teacher(name: str | None, marks: "TeacherMarks") -> str:
-    from pocketbox.library.teacher_marks import FIRST_TEACHER
+    from pocketbox.library.store.teacher_marks import FIRST_TEACHER
 
     names = [name] if name is not None else marks.teachers() or [FIRST_TEACHER]
     if names[1:]:

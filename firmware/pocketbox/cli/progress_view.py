@@ -6,7 +6,7 @@ from statistics import fmean
 from pocketbox.cli.output import printable
 from pocketbox.coach.progress import Change
 from pocketbox.drums import LABELS
-from pocketbox.library.series import Series
+from pocketbox.library.store.series import Series
 from pocketbox.words import counted
 
 _BLOCKS = "▁▂▃▄▅▆▇█"

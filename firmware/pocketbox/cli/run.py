@@ -12,7 +12,7 @@ from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
     from pocketbox.hardware.display import Display
-    from pocketbox.library.settings import Settings
+    from pocketbox.library.formats.settings import Settings
 
 _CAUSE_SHOWN_S = 10
 

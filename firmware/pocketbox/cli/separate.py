@@ -4,15 +4,12 @@ import argparse
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from pocketbox.cli.method_options import add_method_options, chosen_method
 from pocketbox.cli.output import Commands, Progress, print_json, printable, warn
 from pocketbox.cli.wiring import add_take_arguments, blocks_shown, listen_to, load_kit, open_recording
 from pocketbox.errors import InputError
-
-if TYPE_CHECKING:
-    from pocketbox.library.audio_decoder import Samples
+from pocketbox.music.arrays import Samples
 
 
 def add_commands(commands: Commands) -> None:
@@ -25,9 +22,9 @@ def add_commands(commands: Commands) -> None:
 
 
 def _separate(args: argparse.Namespace) -> None:
-    from pocketbox.library.durable import locked
+    from pocketbox.library.store.durable import locked
+    from pocketbox.listen.captured.stems import separate
     from pocketbox.listen.ears import make_ear, with_templates
-    from pocketbox.listen.stems import separate
 
     _, kit = load_kit(args.kit)
     sounds = with_templates(kit)
@@ -49,10 +46,10 @@ def _separate(args: argparse.Namespace) -> None:
         warn(warning)
 
 
-def _write(paths: Sequence[Path], blocks: Iterable["Samples"]) -> None:
+def _write(paths: Sequence[Path], blocks: Iterable[Samples]) -> None:
     """Float samples, because a stem may peak above its take. No file appears until all are whole."""
-    from pocketbox.library.durable import blamed_on
-    from pocketbox.library.stored_audio import encode, wav_header
+    from pocketbox.library.store.durable import blamed_on
+    from pocketbox.library.store.stored_audio import encode, wav_header
 
     parts = [path.with_name(f".{path.name}.part") for path in paths]
     try:

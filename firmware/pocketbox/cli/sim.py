@@ -12,9 +12,9 @@ from pocketbox.cli.output import Commands, print_json
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
-    from pocketbox.box.simulation import SimulatedRig
     from pocketbox.cli.sim_script import Step
-    from pocketbox.library.settings import Settings
+    from pocketbox.library.formats.settings import Settings
+    from pocketbox.sim.rig import SimulatedRig
 
 _LONGEST_PLAY_S = 20 * 60
 
@@ -46,8 +46,8 @@ def _sim(args: argparse.Namespace) -> None:
 
 def _run_in_terminal(settings: "Settings", stick: Path | None) -> None:
     from pocketbox.box.splash import splash
-    from pocketbox.hardware.stick import SimulatedStick
-    from pocketbox.hardware.terminal import TerminalPanel
+    from pocketbox.sim.parts import SimulatedStick
+    from pocketbox.sim.terminal import TerminalPanel
 
     held_back = io.StringIO()  # the log would write over the panel
     try:
@@ -59,9 +59,9 @@ def _run_in_terminal(settings: "Settings", stick: Path | None) -> None:
 
 
 def _run_script(script: Path, screens: Path, settings: "Settings", as_json: bool) -> None:
-    from pocketbox.box.simulation import SimulatedRig
     from pocketbox.cli.sim_script import read_script
-    from pocketbox.library.home import data_folder
+    from pocketbox.library.store.home import data_folder
+    from pocketbox.sim.rig import SimulatedRig
 
     steps = read_script(script)
     if screens.exists() and not screens.is_dir():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pocketbox.errors import InputError
-from pocketbox.library.text_files import one_line, read_text
+from pocketbox.library.formats.text_files import one_line, read_text
 
 LONGEST_WAIT_S = 7200
 _BUTTONS = ("up", "down", "ok", "back")

@@ -40,7 +40,7 @@ def _export(args: argparse.Namespace) -> None:
 
 
 def _backup(args: argparse.Namespace) -> None:
-    from pocketbox.library.backup import back_up
+    from pocketbox.library.stick.backup import back_up
 
     with Progress("Backing up") as progress:
         moved = back_up(open_store(), _made(args.folder), progress.show)
@@ -49,7 +49,7 @@ def _backup(args: argparse.Namespace) -> None:
 
 
 def _restore(args: argparse.Namespace) -> None:
-    from pocketbox.library.backup import find_backups, restore
+    from pocketbox.library.stick.backup import find_backups, restore
 
     backups = find_backups(args.folder)
     if not backups:

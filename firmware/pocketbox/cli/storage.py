@@ -22,7 +22,7 @@ def _kept(text: str) -> str:
 
 
 def _storage(args: argparse.Namespace) -> None:
-    from pocketbox.library.space import AudioRule
+    from pocketbox.library.store.space import AudioRule
 
     store = open_store()
     if args.keep_audio:

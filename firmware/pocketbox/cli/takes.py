@@ -10,8 +10,8 @@ from pocketbox.cli.wiring import open_store
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
-    from pocketbox.library.store import Store
-    from pocketbox.library.take import Summary
+    from pocketbox.library.store.folder import Store
+    from pocketbox.library.store.take import Summary
 
 _RIGHT_ALIGNED = ("take", "bpm", "accuracy", "length")
 _INNER_FIELDS = ("exercise_key", "audio_crc32", "revision")
@@ -30,8 +30,8 @@ def add_commands(commands: Commands) -> None:
 
 def _takes(args: argparse.Namespace) -> None:
     from pocketbox.cli.progress_view import progress_json, progress_lines
-    from pocketbox.library.records import name_key
-    from pocketbox.library.series import all_series
+    from pocketbox.library.store.records import name_key
+    from pocketbox.library.store.series import all_series
 
     store = open_store()
     if args.score is not None:
@@ -71,7 +71,7 @@ def _takes(args: argparse.Namespace) -> None:
 def _exercise_names(exercise: str, store: "Store") -> set[str]:
     """The name as typed, and that of the exercise which `analyze` would read for it."""
     from pocketbox.library.exercises import load_exercise
-    from pocketbox.library.records import name_key
+    from pocketbox.library.store.records import name_key
 
     names = {name_key(exercise)}
     with suppress(InputError):

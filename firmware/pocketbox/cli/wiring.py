@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from pocketbox.cli.output import Progress, warn
 from pocketbox.drums import BUILT_IN_KITS, RATE_HZ, Hit
 from pocketbox.errors import InputError
+from pocketbox.music.arrays import Samples
 
 if TYPE_CHECKING:
-    from pocketbox.library.audio_decoder import Samples
     from pocketbox.library.audio_file import AudioFile
-    from pocketbox.library.kits import StoredKit
-    from pocketbox.library.store import Store
+    from pocketbox.library.store.folder import Store
+    from pocketbox.library.store.kits import StoredKit
     from pocketbox.listen.ears import AnyKit, Ear
 
 _FULL_RANGE_RATE_HZ = 32_000
@@ -26,15 +26,15 @@ def add_take_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def open_store() -> "Store":
-    from pocketbox.library.home import data_folder
-    from pocketbox.library.store import Store
+    from pocketbox.library.store.folder import Store
+    from pocketbox.library.store.home import data_folder
 
     return Store(data_folder(), report=warn)
 
 
 def load_kit(name: str) -> tuple[str, "AnyKit"]:
     """Its own spelling, and the kit. A built-in one needs no data folder."""
-    from pocketbox.library.records import name_key
+    from pocketbox.library.store.records import name_key
     from pocketbox.listen.ears import BuiltInKit
 
     if (key := name_key(name)) in BUILT_IN_KITS:
@@ -78,7 +78,7 @@ def cut_short_warning(audio: "AudioFile") -> str:
     return f"{audio.path}: the file is damaged or cut short; only {audio.duration_s:.1f} s could be read"
 
 
-def blocks_shown(audio: "AudioFile", progress: Progress) -> Iterator["Samples"]:
+def blocks_shown(audio: "AudioFile", progress: Progress) -> Iterator[Samples]:
     frames = 0
     for block in audio.blocks():
         yield block
@@ -92,7 +92,7 @@ class Heard(NamedTuple):
     warnings: list[str]
 
 
-def listen_to(audio: "AudioFile", ear: "Ear", keep: Callable[["Samples"], None] | None = None) -> Heard:
+def listen_to(audio: "AudioFile", ear: "Ear", keep: Callable[[Samples], None] | None = None) -> Heard:
     """`keep` is handed each block before the listener hears it."""
     from pocketbox.listen.ears import kit_fits
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from pocketbox.coach.schedule import Schedule
 from pocketbox.drums import Hit
-from pocketbox.tables import Doubles, HitTable, Ints, median, np
+from pocketbox.music.arrays import Doubles, Ints, median, np
+from pocketbox.music.hits import HitTable
 
 _OPENING_HITS, _OPENING_NOTES = 12, 3
 _VOTERS, _VOTE_BIN_S, _VOTE_PEAKS = 100, 0.01, 8

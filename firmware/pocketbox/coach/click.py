@@ -8,8 +8,8 @@ from math import ceil, floor
 from statistics import linear_regression
 from typing import NamedTuple
 
-from pocketbox.coach.exercise import Exercise, Meter
 from pocketbox.errors import InputError
+from pocketbox.music.exercise import Exercise, Meter
 
 SLOWEST_BPM, FASTEST_BPM = 30, 300
 MOST_BEATS, MOST_SUBDIVISIONS = 32, 8

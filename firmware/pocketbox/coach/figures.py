@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
-from pocketbox.coach.exercise import emphasis
 from pocketbox.coach.schedule import moment_firsts
 from pocketbox.drums import DRUMS, LABELS
-from pocketbox.tables import Doubles, Flags, HitTable, Ints, Table, np
+from pocketbox.music.arrays import Doubles, Flags, Ints, np
+from pocketbox.music.exercise import emphasis
+from pocketbox.music.hits import HitTable
+from pocketbox.music.table import Table
 
 GRADES = ((87, "Distinction"), (75, "Merit"), (60, "Pass"), (0, "Not yet"))
 _CHANCE_Z = 3.0  # strict, because a take is searched for a dozen faults at once

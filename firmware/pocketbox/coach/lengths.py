@@ -5,7 +5,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from pocketbox.coach.figures import NoteTable, estimate_mean, grade_of, mean_of, rounded, sd_of
-from pocketbox.tables import Choices, Doubles, Flags, HitTable, Numbers, np
+from pocketbox.music.arrays import Doubles, Flags, np
+from pocketbox.music.hits import HitTable
+from pocketbox.music.json_rows import Choices, Numbers
 
 TOLERANCES = {"beginner": (80, 0.25), "intermediate": (40, 0.15), "pro": (20, 0.1)}
 """How far a length may be out: so many ms, or this share of the note if that is more."""

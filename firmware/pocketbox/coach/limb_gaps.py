@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from itertools import combinations
 
-from pocketbox.tables import Doubles, HitTable, median, np
+from pocketbox.music.arrays import Doubles, median, np
+from pocketbox.music.hits import HitTable
 
 _TOGETHER_S = 0.04
 _LEAST_PAIRS = 6

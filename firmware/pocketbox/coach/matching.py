@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pocketbox.tables import Doubles, Ints, np
+from pocketbox.music.arrays import Doubles, Ints, np
 
 
 class _Chain(NamedTuple):

@@ -4,10 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pocketbox.coach.exercise import Exercise
 from pocketbox.drums import BASS, DRUMS, LABELS
 from pocketbox.errors import InputError
-from pocketbox.tables import Doubles, Ints, Table, median, np
+from pocketbox.music.arrays import Doubles, Ints, median, np
+from pocketbox.music.exercise import Exercise
+from pocketbox.music.table import Table
 
 # What stands in for a piece that the kit lacks, nearest first. Nothing stands in for the kick or the snare.
 KIN = {

@@ -9,14 +9,16 @@ from typing import Any
 
 from pocketbox.coach import alignment, figures
 from pocketbox.coach.advice import advise
-from pocketbox.coach.exercise import MAX_BPM, MIN_BPM, Exercise
 from pocketbox.coach.figures import DrumFigures, Estimate, Gap, NoteTable, ScoredNote, rounded
 from pocketbox.coach.lengths import LengthFigures, length_figures
 from pocketbox.coach.matching import pair_off
 from pocketbox.coach.schedule import DueTable, Schedule, make_schedule
 from pocketbox.drums import Hit
 from pocketbox.errors import InputError
-from pocketbox.tables import Choices, HitTable, Ints, JsonRows, Numbers, np
+from pocketbox.music.arrays import Ints, np
+from pocketbox.music.exercise import MAX_BPM, MIN_BPM, Exercise
+from pocketbox.music.hits import HitTable
+from pocketbox.music.json_rows import Choices, JsonRows, Numbers
 
 FORMAT = 1
 LEVELS = {"beginner": 40, "intermediate": 20, "pro": 10}

@@ -9,7 +9,8 @@ from typing import Any, Literal
 from pocketbox.coach.figures import rounded
 from pocketbox.coach.limb_gaps import LimbGap, limb_gaps
 from pocketbox.drums import Hit
-from pocketbox.tables import HitTable, np
+from pocketbox.music.arrays import np
+from pocketbox.music.hits import HitTable
 
 Pace = Literal["rushing", "on tempo", "dragging"]
 Curve = tuple[tuple[float, float], ...]

@@ -1,6 +1,5 @@
 """Four buttons, and the gestures that can be made with them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple, Protocol
@@ -68,32 +67,3 @@ class Gestures:
                 held.due_s = inf
         presses, self._presses = self._presses, []
         return presses
-
-
-class SimulatedButtons:
-    def __init__(self, now_s: Callable[[], float]) -> None:
-        self._now_s = now_s
-        self._gestures = Gestures()
-        self._releases_s: dict[str, float] = {}
-
-    def press(self, button: str) -> None:
-        self.hold(button, 0)
-        self._release(button)
-
-    def hold(self, button: str, seconds: float = 1.0) -> None:
-        if button in self._releases_s:
-            self._release(button)
-        self._gestures.push(button, self._now_s())
-        self._releases_s[button] = self._now_s() + seconds
-
-    def poll(self) -> list[Press]:
-        for button, release_s in list(self._releases_s.items()):
-            if release_s <= self._now_s():
-                self._release(button)
-        return self._gestures.take(self._now_s())
-
-    def close(self) -> None:
-        self._releases_s.clear()
-
-    def _release(self, button: str) -> None:
-        self._gestures.release(button, self._releases_s.pop(button))

@@ -24,24 +24,3 @@ def frame_bytes(image: Image.Image) -> bytes:
     if image.mode != "1" or image.size != (WIDTH, HEIGHT):
         raise ValueError(f"a frame is {WIDTH} × {HEIGHT} in mode 1, not {image.size} in mode {image.mode}")
     return image.tobytes()
-
-
-class SimulatedDisplay:
-    fault: str | None = None
-
-    def __init__(self) -> None:
-        self.image = Image.new("1", (WIDTH, HEIGHT))
-        self.is_blank = False
-        self.frames_sent = 0
-
-    def show(self, image: Image.Image) -> None:
-        self.is_blank = False
-        if frame_bytes(image) != self.image.tobytes():
-            self.image = image.copy()
-            self.frames_sent += 1
-
-    def blank(self) -> None:
-        self.is_blank = True
-
-    def close(self) -> None:
-        self.blank()

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from pocketbox.hardware.audio import CardStatus, Heard
 from pocketbox.hardware.audio_link import FRAMES, LINK_BYTES, Link
-from pocketbox.hardware.audio_stream import Samples, Stream
+from pocketbox.hardware.audio_stream import Stream
+from pocketbox.music.arrays import Samples
 
 _STALL_S = 1.0
 _SLOW_START_S, _HUNG_START_S = 1.8, 15.0

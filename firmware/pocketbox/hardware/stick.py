@@ -52,15 +52,3 @@ def _size_bytes(path: Path) -> int:
         return shutil.disk_usage(path).total
     except OSError:
         return 0
-
-
-class SimulatedStick:
-    def __init__(self, folder: Path | None = None) -> None:
-        self.plugged = folder
-        self.flushes = 0
-
-    def folder(self) -> Path | None:
-        return self.plugged if self.plugged and self.plugged.is_dir() else None
-
-    def flush(self) -> None:
-        self.flushes += 1

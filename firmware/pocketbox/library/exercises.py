@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
-from pocketbox.coach.exercise import DIFFICULTIES, Exercise
 from pocketbox.errors import InputError
-from pocketbox.library.audio_names import AUDIO_SUFFIXES
-from pocketbox.library.exercise_limits import MAX_MIDI_BYTES, MAX_NAME_LENGTH
-from pocketbox.library.exercise_text import parse_exercise_text
-from pocketbox.library.text_files import one_line, read_bytes, read_text
+from pocketbox.library.formats.audio_names import AUDIO_SUFFIXES
+from pocketbox.library.formats.exercise_limits import MAX_MIDI_BYTES, MAX_NAME_LENGTH
+from pocketbox.library.formats.exercise_text import parse_exercise_text
+from pocketbox.library.formats.text_files import one_line, read_bytes, read_text
+from pocketbox.music.exercise import DIFFICULTIES, Exercise
 
 BUILT_IN = Path(__file__).with_name("builtin")
 MIDI_SUFFIXES = (".mid", ".midi", ".rmi")
@@ -60,7 +60,7 @@ def read_exercise(path: Path, instrument: str | None = None) -> Exercise:
     data = read_bytes(path, MAX_MIDI_BYTES)
     # RIFF and MacBinary wrap a whole ordinary file, so its header may lie past the start.
     if b"MThd\0\0\0" in data[:4096] or path.suffix.lower() in MIDI_SUFFIXES:
-        from pocketbox.library.midi_exercise import parse_midi  # mido is slow to import
+        from pocketbox.library.formats.midi_exercise import parse_midi  # mido is slow to import
 
         return parse_midi(data, name, str(path), instrument)
     exercise = parse_exercise_text(read_text(path), name, str(path))

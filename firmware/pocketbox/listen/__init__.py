@@ -1,9 +1,9 @@
 """Audio in, hits out. No files and no hardware. docs/listening.md follows a take through the chain."""
 
-from pocketbox.listen.capture import MAX_CAPTURE_S, Capture, study_capture
+from pocketbox.listen.captured.capture import MAX_CAPTURE_S, Capture, study_capture
+from pocketbox.listen.captured.kit import Kit, learn_kit
+from pocketbox.listen.captured.listener import Listener
 from pocketbox.listen.ears import transcribe
-from pocketbox.listen.kit import Kit, learn_kit
-from pocketbox.listen.listener import Listener
 from pocketbox.listen.method import Method
 
 __all__ = [

@@ -7,12 +7,12 @@ from typing import Protocol
 
 from pocketbox.drums import BASS, BUILT_IN_KITS, Hit
 from pocketbox.errors import InputError
-from pocketbox.listen.capture import study_capture
-from pocketbox.listen.kit import Kit, learn_kit
-from pocketbox.listen.listener import Listener
+from pocketbox.listen.captured.capture import study_capture
+from pocketbox.listen.captured.kit import Kit, learn_kit
+from pocketbox.listen.captured.listener import Listener
 from pocketbox.listen.method import DEFAULT_METHOD, Method
 from pocketbox.listen.native import Floats
-from pocketbox.tables import HitTable
+from pocketbox.music.hits import HitTable
 
 
 class Ear(Protocol):
@@ -58,7 +58,7 @@ def kit_fits(ear: Ear) -> bool:
 
 @cache
 def _synthesised_kit(drums: tuple[str, ...]) -> Kit:
-    from pocketbox.listen.synth import capture_audio
+    from pocketbox.listen.captured.synth import capture_audio
 
     return learn_kit(study_capture(drum, capture_audio(drum)) for drum in drums)
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from pocketbox.box.sound import Deck, Metronome, PracticeTake
-from pocketbox.box.sound.voices import CLICK_FRAMES, LEAD_FRAMES, voices
 from pocketbox.coach.click import BAR, BEAT, GROUP, SUBDIVISION, MetronomeSetting, TapTempo
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.errors import InputError
-from pocketbox.hardware.simulated_card import SimulatedCard
-from pocketbox.listen import synth
+from pocketbox.listen.captured import synth
+from pocketbox.sim.card import SimulatedCard
+from pocketbox.take.click_sound import CLICK_FRAMES, LEAD_FRAMES, voices
 from support.rig import GROOVE, kit
 
 LETTERS = {BAR: "B", GROUP: "G", BEAT: "b", SUBDIVISION: "."}

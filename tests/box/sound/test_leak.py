@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from pocketbox.box.sound.hearing import learn_leak
-from pocketbox.box.sound.voices import ClickTrack
 from pocketbox.coach.click import ExerciseClicks
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.listen import synth
+from pocketbox.listen.captured import synth
+from pocketbox.take.click_sound import ClickTrack
+from pocketbox.take.hearing import learn_leak
 from support.rig import GROOVE
 
 FIRST_BEAT, END = 3 * RATE_HZ, 6 * RATE_HZ

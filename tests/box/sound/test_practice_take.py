@@ -3,10 +3,10 @@ import pytest
 
 from pocketbox.box.sound import NO_AUDIO, Calibration, PracticeTake, hear_again
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.hardware.simulated_card import room_response
-from pocketbox.library.store import Store
-from pocketbox.library.take import Latency, Setup
-from pocketbox.listen import synth
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.take import Latency, Setup
+from pocketbox.listen.captured import synth
+from pocketbox.sim.card import room_response
 from support.rig import GROOVE, Rig, errors_ms, kit
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from pocketbox.box.sound import Calibration, KitCapture, LevelMeter
 from pocketbox.drums import DRUMS, RATE_HZ, Hit
-from pocketbox.hardware.simulated_card import room_response
-from pocketbox.listen import synth
+from pocketbox.listen.captured import synth
+from pocketbox.sim.card import room_response
 from support.rig import Rig
 
 FRAME_MS = 1000 / RATE_HZ

@@ -7,10 +7,10 @@ from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import BOLD, LARGE, SMALL
 from pocketbox.box.draw.score_pages import Page, along_bar
-from pocketbox.coach.exercise import Meter
 from pocketbox.coach.lengths import LengthFigures
 from pocketbox.coach.score import Score
 from pocketbox.drums import BASS
+from pocketbox.music.exercise import Meter
 
 
 def two_grades(score: Score, lengths: LengthFigures, advice: str, doubt: str, canvas: Canvas) -> None:

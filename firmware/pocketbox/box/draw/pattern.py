@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_TOP
-from pocketbox.coach.exercise import Exercise, Meter, emphasis
+from pocketbox.music.exercise import Exercise, Meter, emphasis
 
 TOP_DOWN = ("crash", "ride", "hihat_open", "hihat", "tom_high", "tom_mid", "snare", "tom_low", "kick")
 SHORT_NAMES = dict(zip(TOP_DOWN, ("CR", "RD", "OH", "HH", "T1", "T2", "SN", "T3", "BD"), strict=True))

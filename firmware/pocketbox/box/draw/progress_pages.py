@@ -10,7 +10,7 @@ from pocketbox.box.draw.score_pages import Page
 from pocketbox.coach.progress import GROUP, Change
 from pocketbox.coach.score import LEVELS
 from pocketbox.drums import LABELS
-from pocketbox.library.series import Series
+from pocketbox.library.store.series import Series
 from pocketbox.words import counted
 
 _CHART_LEFT, _CHART_TOP, _CHART_BOTTOM = 48, 14, 49

@@ -8,10 +8,10 @@ from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import BOLD, DIGITS, SMALL
 from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_LINES, BODY_TOP
-from pocketbox.coach.exercise import Meter
 from pocketbox.coach.figures import DrumFigures, Gap
 from pocketbox.coach.score import Score
 from pocketbox.drums import LABELS
+from pocketbox.music.exercise import Meter
 
 Page = Callable[[Canvas], None]
 

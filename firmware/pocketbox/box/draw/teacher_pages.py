@@ -8,7 +8,7 @@ from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.draw.fonts import BOLD, LARGE
 from pocketbox.box.draw.score_pages import Page
 from pocketbox.coach.teacher import MIN_TAKES
-from pocketbox.library.teacher_marks import Opinion, Standard
+from pocketbox.library.store.teacher_marks import Opinion, Standard
 
 
 def teacher_pages(opinions: Sequence[Opinion], standards: Sequence[Standard]) -> list[Page]:

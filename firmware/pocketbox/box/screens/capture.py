@@ -11,7 +11,7 @@ from pocketbox.box.screens.job import JobScreen
 from pocketbox.box.screens.message import Message
 from pocketbox.box.sound import KitCapture
 from pocketbox.drums import LABELS
-from pocketbox.library.records import DamagedError
+from pocketbox.library.store.records import DamagedError
 from pocketbox.listen import Capture, learn_kit
 
 _DONE_SHOWN_S = 1.0  # also lets the last drum ring out

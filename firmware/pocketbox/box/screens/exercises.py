@@ -10,8 +10,8 @@ from pocketbox.box.plan import choose_exercise
 from pocketbox.box.screens.menu import Confirm, Item, Menu
 from pocketbox.box.screens.message import Message
 from pocketbox.errors import InputError
-from pocketbox.library.exercise_import import imported_files, remove_exercise
 from pocketbox.library.exercises import Listed, list_exercises, load_exercise
+from pocketbox.library.stick.exercise_import import imported_files, remove_exercise
 
 
 class ExerciseList(Menu):

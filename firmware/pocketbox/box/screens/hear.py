@@ -9,11 +9,11 @@ from pocketbox.box.draw.pattern import SHORT_NAMES, draw_pattern
 from pocketbox.box.plan import Plan
 from pocketbox.box.screens.job import JobScreen
 from pocketbox.box.sound import Playback, Preview
-from pocketbox.box.sound.backing import stored_backing
 from pocketbox.drums import DRUMS, LABELS
-from pocketbox.library.take import Take
+from pocketbox.library.store.take import Take
+from pocketbox.listen.captured.stems import separate
 from pocketbox.listen.ears import with_templates
-from pocketbox.listen.stems import separate
+from pocketbox.take.backing import stored_backing
 
 _PREVIEW_BARS = 4
 

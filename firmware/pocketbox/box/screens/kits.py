@@ -8,7 +8,7 @@ from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.screens.menu import Confirm, Item, Menu
 from pocketbox.box.screens.new_kit import new_kit
 from pocketbox.drums import DRUMS, GENERIC, LABELS
-from pocketbox.library.kits import StoredKit
+from pocketbox.library.store.kits import StoredKit
 
 
 class KitList(Menu):

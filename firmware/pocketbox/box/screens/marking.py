@@ -6,9 +6,9 @@ from pocketbox.box.context import Box
 from pocketbox.box.screens.dial import Dial
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.name import SpellName
-from pocketbox.library.records import clean_name
-from pocketbox.library.take import Take
-from pocketbox.library.teacher_marks import FIRST_TEACHER, HIGHEST_MARK, TeacherMarks
+from pocketbox.library.store.records import clean_name
+from pocketbox.library.store.take import Take
+from pocketbox.library.store.teacher_marks import FIRST_TEACHER, HIGHEST_MARK, TeacherMarks
 
 _FIRST_MARK = 7
 

@@ -13,7 +13,7 @@ from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.name import PickName
 from pocketbox.drums import DRUMS, GENERIC, LABELS
 from pocketbox.errors import InputError
-from pocketbox.library.kits import check_kit_name
+from pocketbox.library.store.kits import check_kit_name
 
 _READY_NAMES = ("My kit", "Home", "Studio", "Rehearsal", "Stage", "School", "Pads")
 _USUAL_DRUMS = ("kick", "snare", "hihat")

@@ -7,9 +7,9 @@ from pocketbox.box.screens.dial import Dial
 from pocketbox.box.screens.exercises import ExerciseList
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.tempo import Tempo
-from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.score import LEVELS
 from pocketbox.drums import BASS
+from pocketbox.music.exercise import Exercise
 
 _LONGEST_LOOP_BARS = 2
 

@@ -16,8 +16,8 @@ from pocketbox.box.screens.results import Results
 from pocketbox.box.screens.stage import stored_check
 from pocketbox.box.screens.working import Working
 from pocketbox.coach.stage_result import STAGE_CHECK
-from pocketbox.library.series import Series, all_series
-from pocketbox.library.take import Summary, Take
+from pocketbox.library.store.series import Series, all_series
+from pocketbox.library.store.take import Summary, Take
 
 TAKE_SCREENS: dict[str, Callable[[Box, Take], Screen]] = {STAGE_CHECK: stored_check}
 """By mode, the screen for a stored take that has a result. A mode with none gets `_usual_screen`."""

@@ -17,8 +17,8 @@ from pocketbox.box.screen import UP, Screen
 from pocketbox.box.screens.hear import HearTake
 from pocketbox.box.screens.marking import WhoMarks, marks_of
 from pocketbox.coach.score import Score
-from pocketbox.library.series import series_of
-from pocketbox.library.take import INTERRUPTED, Take
+from pocketbox.library.store.series import series_of
+from pocketbox.library.store.take import INTERRUPTED, Take
 
 HANDS_FREE_PAUSE_S = 6
 _LEAST_PLAYED_SHARE = 0.25

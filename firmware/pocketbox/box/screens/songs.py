@@ -14,8 +14,9 @@ from pocketbox.box.training import change_mode, chosen_mode, chosen_song, songs_
 from pocketbox.coach.modes import PlayAlong
 from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
-from pocketbox.library.songs import Pair, Song
-from pocketbox.library.volume import OnProgress, StickError
+from pocketbox.library.stick.volume import StickError
+from pocketbox.library.store.records import OnProgress
+from pocketbox.library.store.songs import Pair, Song
 
 _LEADS_MS = range(0, 10_000, 5)
 

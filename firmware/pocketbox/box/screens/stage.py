@@ -18,10 +18,10 @@ from pocketbox.box.stage_keeper import StageKeeper
 from pocketbox.coach.stage import StageSummary
 from pocketbox.coach.stage_result import stored_summary
 from pocketbox.errors import InputError
-from pocketbox.library.set_list import Target
-from pocketbox.library.set_list_import import Place, keep_songs, kept_place, kept_songs
-from pocketbox.library.take import MARKS, Take
-from pocketbox.listen.tempo_pulse import FASTEST_BPM, SLOWEST_BPM
+from pocketbox.library.formats.set_list import Target
+from pocketbox.library.stick.set_list_import import Place, keep_songs, kept_place, kept_songs
+from pocketbox.library.store.take import MARKS, Take
+from pocketbox.listen.tempo.pulse import FASTEST_BPM, SLOWEST_BPM
 
 TITLE = "Stage check"
 IDLE_AFTER_S = 10 * 60

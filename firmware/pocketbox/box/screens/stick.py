@@ -20,14 +20,15 @@ from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.set_lists import bring_in_set_lists, set_list_items
 from pocketbox.box.screens.setup import Welcome
 from pocketbox.box.screens.working import Working
-from pocketbox.library.set_list_import import Offered
-from pocketbox.library.songs import Pair, find_pairs
-from pocketbox.library.volume import OnProgress, StickError, pulled_out
+from pocketbox.library.stick.set_list_import import Offered
+from pocketbox.library.stick.volume import StickError, pulled_out
+from pocketbox.library.store.records import OnProgress
+from pocketbox.library.store.songs import Pair, find_pairs
 from pocketbox.words import counted
 
 if TYPE_CHECKING:
-    from pocketbox.library.backup import Backup, Moved
-    from pocketbox.library.exercise_import import Imported
+    from pocketbox.library.stick.backup import Backup, Moved
+    from pocketbox.library.stick.exercise_import import Imported
 
 T = TypeVar("T")
 
@@ -141,9 +142,9 @@ class Reading(StickWork[_Found], OnStick):
         super().__init__(box, root, "USB stick", self._read, lambda f: box.replace(StickMenu(box, root, f)))
 
     def _read(self, on_progress: OnProgress) -> _Found:
-        from pocketbox.library.backup import find_backups
-        from pocketbox.library.exercise_import import Imported, find_exercises, import_exercises
         from pocketbox.library.export.exporter import Export
+        from pocketbox.library.stick.backup import find_backups
+        from pocketbox.library.stick.exercise_import import Imported, find_exercises, import_exercises
 
         export = Export(self.box.store, self.root, on_progress)
         state = f"{len(export.new)} new" if export.new else "✓" if export.is_up_to_date() else "update"
@@ -198,7 +199,7 @@ class StickMenu(Menu, OnStick):
         self.box.open(StickWork(self.box, self.root, "Exporting", work, done))
 
     def _back_up(self) -> None:
-        from pocketbox.library.backup import back_up, find_backups
+        from pocketbox.library.stick.backup import back_up, find_backups
 
         def work(on_progress: OnProgress) -> "Moved":
             moved = back_up(self.box.store, self.root, on_progress)
@@ -267,7 +268,7 @@ class Restore(Menu, OnStick):
         self.box.open(Message(self.box, "Restore", text, ok="Restore", then=partial(self._restore, backup)))
 
     def _restore(self, backup: "Backup") -> None:
-        from pocketbox.library.backup import restore
+        from pocketbox.library.stick.backup import restore
 
         def done(moved: "Moved") -> None:
             self.box.reload_choices()

@@ -4,7 +4,7 @@ from functools import partial
 
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
-from pocketbox.library.space import AudioRule
+from pocketbox.library.store.space import AudioRule
 from pocketbox.words import hours_and_minutes
 
 _KEEP_LATEST = (200, 50, 10)

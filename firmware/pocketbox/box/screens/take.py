@@ -16,9 +16,9 @@ from pocketbox.box.sound import PracticeTake
 from pocketbox.coach.running import RunningScore
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.coach.score import LEVELS
-from pocketbox.library.collector import collector_paused
-from pocketbox.library.kits import StoredKit
-from pocketbox.library.take import KIT_CHANGED, MARKS
+from pocketbox.library.store.collector import collector_paused
+from pocketbox.library.store.kits import StoredKit
+from pocketbox.library.store.take import KIT_CHANGED, MARKS
 from pocketbox.listen.ears import AnyKit
 
 

@@ -18,8 +18,8 @@ from pocketbox.box.screens.training_take import start_training
 from pocketbox.box.training import training_plan
 from pocketbox.coach.modes import MODES, Mode
 from pocketbox.errors import InputError
-from pocketbox.library.series import Series
-from pocketbox.library.take import Summary
+from pocketbox.library.store.series import Series
+from pocketbox.library.store.take import Summary
 
 
 class TrainingList(Menu):

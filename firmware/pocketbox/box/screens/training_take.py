@@ -13,7 +13,7 @@ from pocketbox.box.sound import PracticeTake
 from pocketbox.box.training import training_plan
 from pocketbox.coach.modes import FreePlay, Mode, QuietCount, SpeedBuilder
 from pocketbox.coach.running import RunningScore
-from pocketbox.library.kits import StoredKit
+from pocketbox.library.store.kits import StoredKit
 from pocketbox.listen.ears import AnyKit
 
 

@@ -9,7 +9,7 @@ from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.screen import Screen
-from pocketbox.library.volume import OnProgress
+from pocketbox.library.store.records import OnProgress
 
 T = TypeVar("T")
 

@@ -5,10 +5,9 @@ from statistics import median
 
 import numpy as np
 
-from pocketbox.box.sound.job import Job, Samples
-from pocketbox.box.sound.voices import LEAD_FRAMES
+from pocketbox.box.sound.job import Job
 from pocketbox.drums import RATE_HZ
-from pocketbox.listen.latency import (
+from pocketbox.listen.dsp.latency import (
     AGREEING_REPEATS,
     MOST_DELAY_FRAMES,
     SWEEP_FRAMES,
@@ -16,7 +15,9 @@ from pocketbox.listen.latency import (
     sweep,
     sweep_delay,
 )
-from pocketbox.listen.leak import mix
+from pocketbox.listen.dsp.leak import mix
+from pocketbox.music.arrays import Samples
+from pocketbox.take.click_sound import LEAD_FRAMES
 
 _LISTEN_FRAMES = MOST_DELAY_FRAMES + SWEEP_FRAMES
 # Uneven, so that a delay longer than a gap cannot pass for a short one.

@@ -1,11 +1,9 @@
 """What the deck asks of a job. A job counts frames from its own start, in and out alike."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pocketbox.box.sound.levels import Bar
-
-Samples = NDArray[np.float32]
+from pocketbox.listen.dsp.levels import Bar
+from pocketbox.music.arrays import Samples
 
 MAX_VOLUME = 10
 NO_AUDIO = "The audio device was lost."

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pocketbox.box.sound.job import Job, Samples
-from pocketbox.box.sound.levels import FLOOR_DB, decibels, input_with_signal, is_clipped, peak_db
+from pocketbox.box.sound.job import Job
 from pocketbox.drums import RATE_HZ
+from pocketbox.listen.dsp.levels import FLOOR_DB, decibels, input_with_signal, is_clipped, peak_db
+from pocketbox.music.arrays import Samples
 
 _SLICE_FRAMES = RATE_HZ // 20
 _HELD_SLICES = 60

@@ -1,12 +1,12 @@
 """A take's provisional hits, from its first stroke on, without waiting for the stored take's listener."""
 
-from pocketbox.box.sound.hearing import clicks_heard, learn_leak
-from pocketbox.box.sound.job import Samples
-from pocketbox.box.sound.voices import ClickTrack
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen import Kit, Listener
+from pocketbox.listen.captured.live import LiveListener
 from pocketbox.listen.ears import Ear
-from pocketbox.listen.live import LiveListener
+from pocketbox.music.arrays import Samples
+from pocketbox.take.click_sound import ClickTrack
+from pocketbox.take.hearing import clicks_heard, learn_leak
 
 LIVE_LEAD_FRAMES = RATE_HZ // 10
 """How long before the first beat the count-in is studied."""

@@ -1,11 +1,11 @@
 """Provisional hits with no capture: the take itself teaches the live listener."""
 
-from pocketbox.box.sound.job import Samples
 from pocketbox.box.sound.live import LiveHearing
-from pocketbox.box.sound.voices import ClickTrack
 from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.ears import Ear
 from pocketbox.listen.generic import GenericListener, LiveKit, Tutor
+from pocketbox.music.arrays import Samples
+from pocketbox.take.click_sound import ClickTrack
 
 
 class TaughtHearing(LiveHearing):

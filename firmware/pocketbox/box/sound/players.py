@@ -5,16 +5,18 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from pocketbox.box.sound.backing import Backing, click_track
-from pocketbox.box.sound.job import Job, Samples
-from pocketbox.box.sound.voices import LEAD_FRAMES
+from pocketbox.box.sound.job import Job
 from pocketbox.coach.click import ExerciseClicks, Position
-from pocketbox.coach.exercise import ACCENT_VELOCITY, Exercise
 from pocketbox.coach.schedule import KIN
 from pocketbox.drums import BASS, RATE_HZ
 from pocketbox.errors import InputError
-from pocketbox.listen import study_capture, synth
-from pocketbox.listen.latency import excerpt
+from pocketbox.listen import study_capture
+from pocketbox.listen.captured import synth
+from pocketbox.listen.dsp.latency import excerpt
+from pocketbox.music.arrays import Samples
+from pocketbox.music.exercise import ACCENT_VELOCITY, Exercise
+from pocketbox.take.backing import Backing, click_track
+from pocketbox.take.click_sound import LEAD_FRAMES
 
 _CLICK_GAIN = 0.35
 _DRUMS_PEAK = 0.6

@@ -4,23 +4,23 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 
 import numpy as np
 
-from pocketbox.box.sound.backing import PRELUDE_FRAMES, Backing
 from pocketbox.box.sound.bass_input import bass_input
-from pocketbox.box.sound.hearing import Hearing, click_details, learn_leak, opening_frames
-from pocketbox.box.sound.job import Samples
-from pocketbox.box.sound.levels import FLOOR_DB, SIGNAL_DB, input_with_signal, peak_db
 from pocketbox.box.sound.live import LIVE_LEAD_FRAMES, LiveHearing
 from pocketbox.box.sound.live_generic import TaughtHearing
 from pocketbox.box.sound.players import ExerciseJob
-from pocketbox.box.sound.voices import LEAD_FRAMES
 from pocketbox.coach.click import ExerciseClicks
-from pocketbox.coach.exercise import Exercise
 from pocketbox.drums import BASS, RATE_HZ, Hit
-from pocketbox.library.take import INTERRUPTED, TWO_CLOCKS, UNCALIBRATED, XRUN, Latency
+from pocketbox.library.store.take import INTERRUPTED, TWO_CLOCKS, UNCALIBRATED, XRUN, Latency
 from pocketbox.listen import Kit
+from pocketbox.listen.dsp.leak import Leak
+from pocketbox.listen.dsp.levels import FLOOR_DB, SIGNAL_DB, input_with_signal, peak_db
 from pocketbox.listen.ears import AnyKit
 from pocketbox.listen.generic import LiveKit
-from pocketbox.listen.leak import Leak
+from pocketbox.music.arrays import Samples
+from pocketbox.music.exercise import Exercise
+from pocketbox.take.backing import PRELUDE_FRAMES, Backing
+from pocketbox.take.click_sound import LEAD_FRAMES
+from pocketbox.take.hearing import Hearing, click_details, learn_leak, opening_frames
 
 SOUND_M_A_SECOND = 343
 

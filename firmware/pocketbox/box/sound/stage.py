@@ -6,15 +6,16 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pocketbox.box.sound.job import Job, Samples
-from pocketbox.box.sound.levels import FLOOR_DB, input_with_signal, is_clipped, peak_db
+from pocketbox.box.sound.job import Job
 from pocketbox.coach.stage import StageSummary, summarise_stage
 from pocketbox.drums import GENERIC, RATE_HZ
-from pocketbox.library.set_list import Target
-from pocketbox.library.take import CLIPPED, XRUN
+from pocketbox.library.formats.set_list import Target
+from pocketbox.library.store.take import CLIPPED, XRUN
+from pocketbox.listen.dsp.levels import FLOOR_DB, input_with_signal, is_clipped, peak_db
 from pocketbox.listen.ears import BuiltInKit, Ear, make_ear
-from pocketbox.listen.tempo import TempoFollower, TempoPoint
-from pocketbox.tables import HitTable
+from pocketbox.listen.tempo.follower import TempoFollower, TempoPoint
+from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import HitTable
 
 SONG_OVER_S = 20
 """With no tempo for this long, the song has ended."""

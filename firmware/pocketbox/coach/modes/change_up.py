@@ -5,14 +5,15 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Self
 
-from pocketbox.coach.exercise import Exercise, Meter, Note
 from pocketbox.coach.figures import NoteTable, estimate_mean
 from pocketbox.coach.modes.finding import Finding, Point, signed_ms
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played, is_mostly_missed, percent
 from pocketbox.coach.score import Score
 from pocketbox.drums import DRUMS, LABELS
 from pocketbox.errors import InputError
-from pocketbox.tables import HitTable, np
+from pocketbox.music.arrays import np
+from pocketbox.music.exercise import Exercise, Meter, Note
+from pocketbox.music.hits import HitTable
 from pocketbox.words import counted
 
 NAMES = {1: "quarters", 2: "8ths", 3: "triplets", 4: "16ths", 5: "fives", 6: "sixes"}

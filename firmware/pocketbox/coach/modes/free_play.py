@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from pocketbox.coach.click import STRAIGHT_PERCENT
-from pocketbox.coach.exercise import NORMAL_VELOCITY, Exercise, Meter, Note
 from pocketbox.coach.figures import NoteTable
 from pocketbox.coach.modes.finding import Finding, Measure
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played
 from pocketbox.coach.score import Score
 from pocketbox.drums import LABELS
-from pocketbox.tables import Doubles, HitTable, median, np
+from pocketbox.music.arrays import Doubles, median, np
+from pocketbox.music.exercise import NORMAL_VELOCITY, Exercise, Meter, Note
+from pocketbox.music.hits import HitTable
 
 AS_PLAYED = 0
 _TRIPLET_PERCENT = 67

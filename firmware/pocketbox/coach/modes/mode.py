@@ -6,12 +6,13 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from pocketbox.coach.alignment import centre_start_s
 from pocketbox.coach.click import ExerciseClicks
-from pocketbox.coach.exercise import Exercise
 from pocketbox.coach.modes.finding import ACCURACY, Finding, Measure
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.coach.score import Score, score_hits
 from pocketbox.drums import Hit
-from pocketbox.tables import Doubles, HitTable, median, np
+from pocketbox.music.arrays import Doubles, median, np
+from pocketbox.music.exercise import Exercise
+from pocketbox.music.hits import HitTable
 
 _LAGS_S = (-0.06, 0.45)  # from playing ahead of the click, to the longest round trip
 _SAME_LAG_S = 0.05

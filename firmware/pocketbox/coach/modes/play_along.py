@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pocketbox.coach.modes.finding import Finding, Point, signed_ms
 from pocketbox.coach.modes.mode import Mode, Option, Played, accuracy_between, is_mostly_missed, percent
 from pocketbox.coach.score import Score
-from pocketbox.tables import HitTable
+from pocketbox.music.hits import HitTable
 
 _SECTION_BARS, _MOST_SECTIONS = 4, 24
 _WEAK_BY_PERCENT = 25

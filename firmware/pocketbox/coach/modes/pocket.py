@@ -14,7 +14,8 @@ from pocketbox.coach.modes.mode import Course, Mode, Played, is_mostly_missed
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.coach.score import Score
 from pocketbox.drums import LABELS
-from pocketbox.tables import HitTable, np
+from pocketbox.music.arrays import np
+from pocketbox.music.hits import HitTable
 
 TARGETS_MS = range(-40, 41)
 _LEAST_FAULT_MS = 3

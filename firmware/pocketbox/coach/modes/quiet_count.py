@@ -12,7 +12,8 @@ from pocketbox.coach.modes.finding import Finding, Measure, Point, signed_ms
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played
 from pocketbox.coach.schedule import TOGETHER_S, DueTable, make_schedule
 from pocketbox.coach.score import Score
-from pocketbox.tables import HitTable, median, np
+from pocketbox.music.arrays import median, np
+from pocketbox.music.hits import HitTable
 from pocketbox.words import counted
 
 RANDOM = 0

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from pocketbox.coach.click import FASTEST_BPM, SLOWEST_BPM
-from pocketbox.coach.exercise import Exercise, MeterChange, TempoChange
 from pocketbox.coach.figures import GRADES
 from pocketbox.coach.modes.finding import Finding, Measure, Point
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played, accuracy_between, percent
 from pocketbox.coach.score import Score
 from pocketbox.drums import Hit
 from pocketbox.errors import InputError
-from pocketbox.tables import HitTable
+from pocketbox.music.exercise import Exercise, MeterChange, TempoChange
+from pocketbox.music.hits import HitTable
 
 CLEAN_ACCURACY, POOR_ACCURACY = GRADES[0][0], GRADES[1][0]
 _LEAST_ROUND_BARS, _MOST_BARS = 4, 512

@@ -13,18 +13,18 @@ from pathlib import Path
 
 from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
-from pocketbox.library.durable import remove
 from pocketbox.library.export.events import Event, events_of
 from pocketbox.library.export.midi import midi_file
+from pocketbox.library.export.report.index_page import index_page
+from pocketbox.library.export.report.take_page import take_page
 from pocketbox.library.export.tables import history_csv, labels, take_csv
-from pocketbox.library.records import FORMAT, DamagedError
-from pocketbox.library.report.index_page import index_page
-from pocketbox.library.report.take_page import take_page
-from pocketbox.library.store import Store
-from pocketbox.library.stored_audio import HEADER_BYTES, SAMPLE_BYTES, wav_pieces
-from pocketbox.library.take import Summary, Take
-from pocketbox.library.teacher_marks import TeacherMarks
-from pocketbox.library.volume import OnProgress, StickError, Tally, Volume, holds, names_in, slug
+from pocketbox.library.stick.volume import StickError, Tally, Volume, holds, names_in, slug
+from pocketbox.library.store.durable import remove
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.records import FORMAT, DamagedError, OnProgress
+from pocketbox.library.store.stored_audio import HEADER_BYTES, SAMPLE_BYTES, wav_pieces
+from pocketbox.library.store.take import Summary, Take
+from pocketbox.library.store.teacher_marks import TeacherMarks
 
 DOCTOR_FILE = "doctor.txt"
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import mido
 
 from pocketbox.library.export.events import Event
-from pocketbox.library.midi_drums import NOTES
-from pocketbox.library.take import Take
-from pocketbox.library.volume import slug
+from pocketbox.library.formats.midi_drums import NOTES
+from pocketbox.library.stick.volume import slug
+from pocketbox.library.store.take import Take
 
 _TICKS_PER_BEAT = 3840  # a tick is 0.26 ms at 60 bpm
 _DEFAULT_BPM = 120

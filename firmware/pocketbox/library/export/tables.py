@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from pocketbox.drums import LABELS
 from pocketbox.library.export.events import IN_TIME, UNSCORED, Event
-from pocketbox.library.take import Summary, Take
-from pocketbox.library.teacher_marks import Standards
+from pocketbox.library.store.take import Summary, Take
+from pocketbox.library.store.teacher_marks import Standards
 
 Cell = str | float | None
 

@@ -13,7 +13,8 @@ from pocketbox.listen.bass.hum import MIN_HUM_SAMPLES, find_hum
 from pocketbox.listen.bass.onsets import MARGIN_SAMPLES, find_onsets
 from pocketbox.listen.bass.signal import LOW_RATE_HZ, PER_MS, TINY_POWER, Wave, quietest_power, string_band
 from pocketbox.listen.native import Floats
-from pocketbox.tables import DRUM_CODES, HitTable
+from pocketbox.music.hits import HitTable
+from pocketbox.music.table import DRUM_CODES
 
 _STEP_SAMPLES = RATE_HZ // 4
 _PAST, _OWN, _AHEAD = 4 * LOW_RATE_HZ, 2 * LOW_RATE_HZ, LOW_RATE_HZ  # hum is judged over all three

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pocketbox.listen.dsp.spectrum import BAND_MIDDLE_HZ, BAND_WIDTH_HZ, held_at_edges
 from pocketbox.listen.generic.quick import median
 from pocketbox.listen.generic.seeds import DRUMS, SEEDS
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.nmfd import DRUM_BANK, ROOM_BANK, Bank, Nmfd, PeakRules, pick_peaks
-from pocketbox.listen.spectrum import BAND_MIDDLE_HZ, BAND_WIDTH_HZ, held_at_edges
 
 _ITERATIONS = 9
 _HELD_ITERATIONS = 2

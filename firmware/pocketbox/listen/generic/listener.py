@@ -3,14 +3,21 @@
 import numpy as np
 
 from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.listen.dsp.spectrum import (
+    BANDS,
+    FRAME_S,
+    HISTORY_SAMPLES,
+    HOP_SAMPLES,
+    SpectrumStream,
+    lead_in,
+)
 from pocketbox.listen.generic.judge import weights
 from pocketbox.listen.generic.live_kit import Lesson
 from pocketbox.listen.generic.traits import AFTER_FRAMES
 from pocketbox.listen.generic.whole_take import WholeTake
 from pocketbox.listen.generic.window import Heard, hear_window
 from pocketbox.listen.native import Floats, packed
-from pocketbox.listen.spectrum import BANDS, FRAME_S, HISTORY_SAMPLES, HOP_SAMPLES, SpectrumStream, lead_in
-from pocketbox.tables import HitTable
+from pocketbox.music.hits import HitTable
 
 _STEP_FRAMES = 64
 _STEP_SAMPLES = _STEP_FRAMES * HOP_SAMPLES

@@ -8,11 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.listen.fitting import SHARE, masking
-from pocketbox.listen.kit import Kit, band_scale
-from pocketbox.listen.native import Floats, packed
-from pocketbox.listen.spectrum import BANDS, noise_floor
-from pocketbox.listen.templates import (
+from pocketbox.listen.captured.fitting import SHARE, masking
+from pocketbox.listen.captured.kit import Kit, band_scale
+from pocketbox.listen.captured.templates import (
     ATTACK,
     ONSET_SAMPLES,
     SMOOTH_ALONG_STROKE,
@@ -20,6 +18,8 @@ from pocketbox.listen.templates import (
     TICK_SAMPLES,
     TICKS_PER_FRAME,
 )
+from pocketbox.listen.dsp.spectrum import BANDS, noise_floor
+from pocketbox.listen.native import Floats, packed
 
 _MOST_STROKES = 64
 _ITERATIONS = 10

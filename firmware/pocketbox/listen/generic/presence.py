@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from pocketbox.listen.dsp.spectrum import FRAME_S, span_means
 from pocketbox.listen.generic.factors import Proposals
 from pocketbox.listen.generic.quick import median
 from pocketbox.listen.native import Floats, packed
-from pocketbox.listen.spectrum import FRAME_S, span_means
 
 Flags = NDArray[np.bool_]
 

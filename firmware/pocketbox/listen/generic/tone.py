@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pocketbox.drums import RATE_HZ
+from pocketbox.listen.dsp.spectrum import HOP_SAMPLES
 from pocketbox.listen.generic.quick import pieces_at
 from pocketbox.listen.native import Floats, packed
-from pocketbox.listen.spectrum import HOP_SAMPLES
 
 _FINE_SAMPLES = 2048
 _FINE_WINDOW = packed(np.hanning(_FINE_SAMPLES))

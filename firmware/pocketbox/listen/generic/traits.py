@@ -9,12 +9,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from pocketbox.listen.dsp.spectrum import BAND_TOP_HZ, BANDS, LONG_BANDS, LONG_DELAY_FRAMES
 from pocketbox.listen.generic.factors import Factors
 from pocketbox.listen.generic.matching import Match, match_and_adapt, otsu_threshold
 from pocketbox.listen.generic.seeds import HIHAT, KICK, SEEDS
 from pocketbox.listen.generic.tone import bass_tone, middle_tone, treble_tone
 from pocketbox.listen.native import Floats, packed
-from pocketbox.listen.spectrum import BAND_TOP_HZ, BANDS, LONG_BANDS, LONG_DELAY_FRAMES
 
 BEFORE_FRAMES, AFTER_FRAMES = 16, 36
 """A stroke is described by this much around it."""

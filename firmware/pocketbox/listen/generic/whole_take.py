@@ -3,7 +3,7 @@
 import numpy as np
 
 from pocketbox.listen.generic.window import Heard
-from pocketbox.tables import HitTable
+from pocketbox.music.hits import HitTable
 
 _QUIETEST_DB = -45.0  # against the take's loud strokes: the room, heard while nobody played
 _LOUD_STROKES = 4

@@ -1,0 +1,1 @@
+"""One module a kind of file that people bring. They only read."""

@@ -1,0 +1,1 @@
+"""What comes in from a USB stick, and the backup."""

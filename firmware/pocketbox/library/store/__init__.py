@@ -1,0 +1,1 @@
+"""The data folder: kits, takes, songs, marks and remembered values."""

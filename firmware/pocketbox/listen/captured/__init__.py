@@ -1,0 +1,1 @@
+"""Hears a kit that has been captured: its templates, NMFD, and stroke fitting."""

@@ -1,0 +1,1 @@
+"""What every listener needs: spectra, levels, delays, and the click's leak."""

@@ -1,0 +1,1 @@
+"""Follows the tempo of live playing, with no kit or click."""

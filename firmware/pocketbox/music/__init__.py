@@ -1,0 +1,1 @@
+"""The words that all share: pieces, instruments, exercises, hits and notes."""

@@ -1,0 +1,95 @@
+"""Rows that are kept as one array a column, and become objects only when someone reads them."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from operator import attrgetter
+from typing import Any, ClassVar, Self, TypeVar, overload
+
+from pocketbox.drums import LABELS
+from pocketbox.music.arrays import Flags, Ints, np
+
+Row = TypeVar("Row")
+
+DRUM_CODES = {drum: code for code, drum in enumerate(LABELS)}
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Sequence[Row]):
+    """A subclass adds a field for each of its row's after `drum`, in their order. NaN stands for None."""
+
+    make_row: ClassVar[Callable[..., Any]]
+    whole_columns: ClassVar[tuple[str, ...]] = ()
+
+    drum: Ints
+    """Places in `names`."""
+    names: tuple[str, ...] = field(default=tuple(DRUM_CODES), kw_only=True)
+    """Those of DRUM_CODES, and then any that a caller has made up."""
+
+    @classmethod
+    def of(cls, rows: Iterable[Row]) -> Self:
+        if isinstance(rows, cls):
+            return rows
+        rows, codes = list(rows), dict(DRUM_CODES)
+        drums = [codes.setdefault(drum, len(codes)) for drum in map(attrgetter("drum"), rows)]
+        columns = {
+            name: np.array(list(map(attrgetter(name), rows)), int if name in cls.whole_columns else float)
+            for name in cls._column_names()[1:]
+        }
+        return cls(np.array(drums, int), **columns, names=tuple(codes))
+
+    @classmethod
+    def joined(cls, tables: Sequence[Self]) -> Self:
+        """One after another. There is at least one, and all have the same `names`."""
+        columns = (np.concatenate([getattr(table, name) for table in tables]) for name in cls._column_names())
+        return cls(*columns, names=tables[0].names)
+
+    @classmethod
+    def _column_names(cls) -> list[str]:
+        return [column.name for column in fields(cls) if not column.kw_only]
+
+    def only(self, rows: "Flags | Ints | slice") -> Self:
+        if not isinstance(rows, slice) and rows.dtype == bool:
+            rows = np.flatnonzero(rows)  # once, and not for each column
+        return replace(self, **{name: getattr(self, name)[rows] for name in self._column_names()})
+
+    def is_drum(self, drum: str) -> Flags:
+        return np.asarray(self.drum == (self.names.index(drum) if drum in self.names else -1))
+
+    def drums(self) -> list[str]:
+        """Those that have a row, in the order of `names`."""
+        return [self.names[code] for code in np.flatnonzero(np.bincount(self.drum))]
+
+    def drums_as_they_come(self) -> list[str]:
+        return sorted(self.drums(), key=lambda drum: int(self.is_drum(drum).argmax()))
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        drums, *others = (as_list(getattr(self, name)) for name in self._column_names())
+        return tuple(map(type(self).make_row, map(self.names.__getitem__, drums), *others))
+
+    def __len__(self) -> int:
+        return len(self.drum)
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rows)
+
+    @overload
+    def __getitem__(self, at: int) -> Row: ...
+
+    @overload
+    def __getitem__(self, at: slice) -> Self: ...
+
+    def __getitem__(self, at: int | slice) -> Row | Self:
+        return self.only(at) if isinstance(at, slice) else self.rows[at]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self.rows == tuple(other)
+
+
+def as_list(column: "np.ndarray[Any, Any]") -> list[Any]:
+    """With None for NaN."""
+    if column.dtype.kind == "f" and (is_none := np.isnan(column)).any():
+        column = column.astype(object)
+        column[is_none] = None
+    return list(column.tolist())

@@ -1,0 +1,1 @@
+"""One take, from its plan to its stored result, whatever the audio comes from."""
