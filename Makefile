@@ -39,7 +39,8 @@ wheel: | $(BIN)/python
 
 # All of them, unless some are named.
 SUITES ?=
-scorecard: .venv/has-scorecard
+scorecard: .venv/has-test .venv/has-scorecard
+	CORPUS=$(SHARED)/corpus $(BIN)/pytest --quiet benchmarks/scorecard_cases.py
 	$(BIN)/python benchmarks/scorecard.py $(SHARED)/scorecard/score.py $(SUITES)
 
 evaluate: .venv/has-evaluate
@@ -52,7 +53,6 @@ bench: .venv/ready .venv-libnmfd/ready
 	$(BIN)/python benchmarks/live.py $(SHARED)/corpus
 	$(BIN)/python benchmarks/result.py $(SHARED)/corpus
 	$(BIN)/python benchmarks/history.py
-	$(BIN)/python benchmarks/progress.py
 
 soak: .venv/has-test
 	@deploy/need.sh jackd2 libportaudio2

@@ -15,8 +15,8 @@ import numpy as np
 from bass_lines import FONTS, PACKAGES, STYLES, hand_noises, mains_hum, make_line, render, sounding
 
 from pocketbox.coach.matching import match
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.bass import transcribe_bass
+from pocketbox.music.hits import RATE_HZ
 
 WINDOW_S = 0.02
 TOUCHES = ("finger", "pick", "slap", "fretless")

@@ -9,8 +9,8 @@ import mido
 import numpy as np
 import soundfile
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.captured.onsets import ONSET_SHARE
+from pocketbox.music.hits import RATE_HZ
 
 PACKAGES = (
     *("fluidsynth", "fluid-soundfont-gm", "timgm6mb-soundfont"),

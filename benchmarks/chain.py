@@ -19,9 +19,10 @@ import numpy as np
 import soundfile
 from studio import CORE, CORPUS, perform, some_rig
 
-from pocketbox.drums import DRUMS, RATE_HZ
 from pocketbox.listen import transcribe
 from pocketbox.listen.native import VECTOR_PATHS
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.pieces import DRUMS
 
 EIGHT = tuple(drum for drum in DRUMS if drum != "tom_mid")
 SPEEDS = (("rock", CORE, 150), ("sixteenths", CORE, 150), ("tom-fill", EIGHT, 50))

@@ -18,9 +18,9 @@ from evaluate_page import write_page
 from studio import CORE, CORPUS, START_S, events, perform, place, rigs, shaped, velocity_db
 
 from pocketbox.coach.agreement import Agreement
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen import Listener, Method, transcribe
 from pocketbox.listen.captured.stems import separate
+from pocketbox.music.hits import RATE_HZ, Hit
 
 PATTERNS = ("rock", "sixteenths", "shuffle", "funk", "punk", "seven-eight", "paradiddle")
 GROOVES = ("rock", "sixteenths", "funk")

@@ -7,7 +7,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from pocketbox.drums import LABELS
+from pocketbox.music.pieces import LABELS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 INK, PALE = "#0b5cad", "#a9c8e8"

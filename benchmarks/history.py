@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from pocketbox.coach.score import score_take
-from pocketbox.drums import Hit
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.export.exporter import Export
 from pocketbox.library.store.folder import Store
 from pocketbox.library.store.take import Result, Setup, Take
+from pocketbox.music.hits import Hit
 
 TAKES = 5000
 

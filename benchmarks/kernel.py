@@ -19,7 +19,6 @@ from pathlib import Path
 import kernel_numpy
 import numpy as np
 
-from pocketbox.drums import DRUMS, Hit
 from pocketbox.listen.captured import synth
 from pocketbox.listen.captured.candidates import ITERATIONS, pose
 from pocketbox.listen.captured.capture import study_capture
@@ -27,6 +26,8 @@ from pocketbox.listen.captured.kit import learn_kit
 from pocketbox.listen.dsp.spectrum import SpectrumStream
 from pocketbox.listen.native import VECTOR_PATHS, Floats, packed
 from pocketbox.listen.nmfd import DRUM_BANK, Bank, Nmfd
+from pocketbox.music.hits import Hit
+from pocketbox.music.pieces import DRUMS
 
 HERE = Path(__file__).parent
 FRAMES = 912  # one block of the listener

@@ -24,9 +24,10 @@ from pocketbox.box.screens.results import Results
 from pocketbox.box.screens.take import TakeScreen
 from pocketbox.box.supervisor import TICK_S
 from pocketbox.coach.agreement import Agreement
-from pocketbox.drums import GENERIC, RATE_HZ
 from pocketbox.library.audio_file import open_audio
 from pocketbox.library.exercises import load_exercise
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.instruments import GENERIC
 from pocketbox.sim.rig import SimulatedRig
 
 EXERCISES = ("rock", "sixteenths", "shuffle", "funk", "punk", "paradiddle")

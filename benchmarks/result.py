@@ -39,9 +39,10 @@ from pocketbox.coach.modes import (
 )
 from pocketbox.coach.modes.free_play import AS_PLAYED
 from pocketbox.coach.schedule import make_schedule
-from pocketbox.drums import BASS, GENERIC, RATE_HZ, Hit
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.formats.exercise_limits import MAX_NOTES
+from pocketbox.music.hits import RATE_HZ, Hit
+from pocketbox.music.instruments import BASS, GENERIC
 from pocketbox.sim.bass_sound import BassNote, play_bass
 from pocketbox.sim.rig import SimulatedRig
 

@@ -2,7 +2,7 @@
 
     python benchmarks/stage_tempo.py ../shared [--songs FOLDER] [--each]
 
-FOLDER is what stage_songs.py made.
+FOLDER is what training/stage_songs.py made.
 """
 
 import os
@@ -24,8 +24,8 @@ import soundfile
 import soxr
 
 from pocketbox.coach.stage import summarise_stage
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.tempo.follower import TempoFollower
+from pocketbox.music.hits import RATE_HZ
 
 TEMPOS = (60, 75, 90, 110, 135, 165, 200)
 LENGTH_S = 30

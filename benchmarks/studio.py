@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.library.audio_file import open_audio
 from pocketbox.library.exercises import load_exercise
 from pocketbox.listen import learn_kit, study_capture
 from pocketbox.listen.captured.capture import LEVEL_SAMPLES
 from pocketbox.listen.captured.onsets import ONSET_SHARE
 from pocketbox.listen.captured.synth import render, usual_level_db
+from pocketbox.music.hits import RATE_HZ, Hit
 
 CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
 CORE = ("kick", "snare", "hihat")

@@ -3,8 +3,9 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from pocketbox.drums import BASS, RATE_HZ
 from pocketbox.listen.bass import BassListener, transcribe_bass
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.instruments import BASS
 from pocketbox.sim.bass_sound import TOUCHES, BassNote, play_bass
 
 LINE = [

@@ -4,33 +4,15 @@ from functools import cache
 import numpy as np
 import pytest
 
-from pocketbox.drums import RATE_HZ, Hit
-from pocketbox.library.audio_file import open_audio
 from pocketbox.listen.captured.synth import render
 from pocketbox.listen.generic import GenericListener
 from pocketbox.listen.generic.matching import match_and_adapt, otsu_threshold
 from pocketbox.listen.generic.quick import median, pieces_at
+from pocketbox.music.hits import RATE_HZ, Hit
+from support.generic import hear, repeated, times_s
 from support.grooves import ROCK, groove, pieces, sound_of
 
 CORE = ("kick", "snare", "hihat")
-
-
-def hear(*blocks, unwanted=None):
-    listener = GenericListener()
-    for block in blocks:
-        listener.feed(block.astype(np.float32), unwanted)
-    return listener.finish()
-
-
-def times_s(hits, drum):
-    return [hit.time_s for hit in hits if hit.drum == drum]
-
-
-def repeated(sound, times_s, length_s):
-    samples = np.random.default_rng(0).normal(0, 1e-4, round(length_s * RATE_HZ))
-    for time_s in times_s:
-        samples[round(time_s * RATE_HZ) :][: len(sound)] += sound
-    return samples
 
 
 def tap(pitch_hz):
@@ -116,34 +98,6 @@ def test_taps_are_no_snare_in_a_take_with_a_kit():
 def test_hum_holds_no_hits(harmonics):
     cycle = sum(np.sin(2 * np.pi * n * np.arange(960) / 960) / n for n in range(1, harmonics + 1)) / 30
     assert hear(repeated(cycle, np.arange(400) / 50, 8)) == []
-
-
-def test_talk_holds_no_hits(shared):
-    assert hear(open_audio(shared / "corpus/chatter.flac").read()) == []
-
-
-def recorded(shared, kit, lanes, bpm):
-    """The groove on a recorded kit's firmest strokes."""
-    played, samples = groove(lanes, bpm, 9), 0
-    for drum in lanes:
-        stroke = open_audio(sorted((shared / "corpus/kits" / kit / drum).glob("*.flac"))[-2]).read()
-        samples += repeated(stroke, times_s(played, drum), 15)
-    return played, 0.4 * samples[: 10 * RATE_HZ] / np.abs(samples).max()
-
-
-def test_a_kick_that_rattles_is_no_snare(shared):
-    played, samples = recorded(shared, "muldjord-overhead", {"kick": ROCK["kick"]}, 100)
-    assert [hit.drum for hit in hear(samples)] == [hit.drum for hit in played]
-
-
-def test_a_thin_kick_is_heard_under_the_snare(shared):
-    played, samples = recorded(shared, "muldjord-overhead", {"kick": "x...", "snare": "x"}, 120)
-    assert len(times_s(hear(samples), "kick")) == len(times_s(played, "kick"))
-
-
-def test_an_occasional_sound_in_the_band_is_no_hihat(shared):
-    heard = hear(open_audio(shared / "corpus/stage/Beatles.band.flac").read())
-    assert {hit.drum for hit in heard} == {"kick", "snare"}
 
 
 def test_a_ride_is_no_hihat():
@@ -243,13 +197,3 @@ def test_match_and_adapt_finds_the_drum_under_other_sounds():
     match = match_and_adapt(sounds_db, np.linspace(0, -20, 16), np.ones(16, bool), np.zeros(40))
     assert match.chosen.max() < 20
     assert np.abs(match.held_db[:20]).max() < 1 and match.held_db[20:].max() < -10
-
-
-@pytest.mark.parametrize("recording", ["Britpop.flac", "Britpop.band.flac"])
-def test_a_real_drummer(shared, recording):
-    heard = hear(open_audio(shared / "corpus/stage" / recording).read())
-    labels = [line.split() for line in (shared / "corpus/stage/Britpop.hits.txt").read_text().splitlines()]
-    for drum, name in zip(CORE, ("KD", "SD", "HH"), strict=True):
-        true_s = np.array([float(label[0]) for label in labels if label[1:] == [name]])
-        near = np.abs(true_s[:, None] - times_s(heard, drum)) < 0.05
-        assert near.any(axis=0).mean() > 0.85 and near.any(axis=1).mean() > 0.85

@@ -1,8 +1,8 @@
 import pytest
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.captured.live import LiveListener
 from pocketbox.listen.captured.synth import render
+from pocketbox.music.hits import RATE_HZ
 from support.rooms import assert_heard, groove, hiss, kit_of, rumble
 
 

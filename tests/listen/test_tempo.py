@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.captured.synth import render
 from pocketbox.listen.tempo.follower import TempoFollower
+from pocketbox.music.hits import RATE_HZ, Hit
 from support.grooves import ROCK, groove, pieces, sound_of
 
 

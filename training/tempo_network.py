@@ -1,4 +1,4 @@
-"""The network of listen/tempo_count.py in PyTorch and for many windows at once, so that it can learn."""
+"""The network of listen/tempo/count.py in PyTorch and for many windows at once, so that it can learn."""
 
 import numpy as np
 import torch

@@ -1,9 +1,9 @@
-"""Fits the network that chooses the count to random takes, and writes listen/tempo_weights.txt.
+"""Fits the network that chooses the count to random takes, and writes listen/tempo/weights.txt.
 
     apt-get install fluidsynth fluid-soundfont-gm timgm6mb-soundfont avldrums.lv2-soundfont hydrogen-drumkits
     apt-get install openttd-openmsx mma freedoom simutrans-data planetblupi-music-midi
     pip install --editable '.[train]'
-    python benchmarks/tempo_train.py
+    python training/tempo_train.py
 
 It takes over half an hour of one core, and holds 3.4 GB of takes as well as the kits and bands.
 """
@@ -141,7 +141,7 @@ def main() -> None:
     stage = Stage(parser.parse_args().share)
     torch.set_flush_denormal(True)
     network = fit([take for batch in range(1, BATCHES + 1) for take in hear(stage, batch)])
-    Path(tempo_count.__file__).with_name("tempo_weights.txt").write_text(network.as_text())
+    Path(tempo_count.__file__).with_name("weights.txt").write_text(network.as_text())
     report(network, hear(stage, 0))
 
 

@@ -17,9 +17,9 @@ import soundfile
 import soxr
 from stage_songs import KITS, LENGTH_S, PERCUSSION, layers, play_band, timed
 
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.library.exercises import load_exercise
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import RATE_HZ, Hit
 
 TAKE_S = 13
 ODD_FROM = 1400

@@ -2,7 +2,7 @@
 
 apt-get install fluidsynth fluid-soundfont-gm timgm6mb-soundfont avldrums.lv2-soundfont denemo-data
 apt-get install hydrogen-drumkits openttd-openmsx lmms-common klettres-data
-python benchmarks/generic_fit.py
+python training/generic_fit.py
 """
 
 import argparse
@@ -116,7 +116,7 @@ def write_weights(examples: list[Example]) -> None:
     together = [in_company(each.told, verdicts(row, first)) for each, row in zip(examples, own, strict=True)]
     with Path(generic.__file__).with_name("weights.txt").open("w") as text:
         for number, units in enumerate(first + fit(together, examples, SECOND_NETWORKS)):
-            text.write("\n" if number else "# Written by benchmarks/generic_fit.py.\n")
+            text.write("\n" if number else "# Written by training/generic_fit.py.\n")
             np.savetxt(text, np.round(units / WEIGHT_UNIT), "%d")
 
 

@@ -9,7 +9,7 @@ import soxr
 from generic_decoys import bass_line, extra_notes, grid, groove_notes
 from generic_mixes import TAKE_S, Material, add, coloured, performed, play, recorded, sample_font, song_part
 
-from pocketbox.drums import RATE_HZ
+from pocketbox.music.hits import RATE_HZ
 
 STRUMMED_PROGRAMS = (0, 7, 24, 25, 27, 28, 29, 30, 105)
 SWAPS = {

@@ -8,7 +8,7 @@ import numpy as np
 import soxr
 from generic_mixes import RINGING, Material, coloured
 
-from pocketbox.drums import RATE_HZ
+from pocketbox.music.hits import RATE_HZ
 
 COUNT = 250  # of each instrument
 _SIZE = 2**16

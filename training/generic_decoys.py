@@ -22,7 +22,7 @@ from generic_mixes import (
 )
 from stage_songs import layers
 
-from pocketbox.drums import RATE_HZ
+from pocketbox.music.hits import RATE_HZ
 
 MORE_HYDROGEN = {
     "Audiophob": {"kick": "kick", "snare": "snare jazz", "hihat": "closed", "hihat_open": "open"},

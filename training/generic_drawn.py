@@ -6,7 +6,7 @@ nature, so that the judge cannot get by with knowing those by heart. Each is a l
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ
+from pocketbox.music.hits import RATE_HZ
 
 _SIZE = 2**16
 _SECONDS = np.arange(_SIZE, dtype=np.float32) / RATE_HZ

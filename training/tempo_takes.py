@@ -14,7 +14,7 @@ from stage_songs import LENGTH_S, play_band
 from tempo_grooves import made_up_part, with_fills
 from tempo_parts import PART_BEATS, Part, songs, styles
 
-from pocketbox.drums import RATE_HZ
+from pocketbox.music.hits import RATE_HZ
 
 TAKE_S = 11.264  # a whole number of readings
 SAMPLES = round(TAKE_S * RATE_HZ)

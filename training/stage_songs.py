@@ -1,7 +1,7 @@
 """Mixes songs with known hits and tempo, from kits and music that the scorecard does not have.
 
     apt-get install fluidsynth fluid-soundfont-gm hydrogen-drumkits openttd-openmsx
-    python benchmarks/stage_songs.py FOLDER
+    python training/stage_songs.py FOLDER
 
 Each MIDI song gives 24 s of drums on a Hydrogen kit in a small room, and the same with the band as loud.
 """
@@ -19,7 +19,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from pocketbox.drums import RATE_HZ
+from pocketbox.music.hits import RATE_HZ
 
 FIRST_S, LENGTH_S = 20, 24
 KITS = (
