@@ -4,7 +4,7 @@
 
 _Static_assert(sizeof((stroke){0}).gains == STROKE_SHAPES * sizeof(float), "one gain a shape");
 
-/* The cymbals take about 20 ms to meet, and a closed stroke within 40 ms is a rival reading, not a choke. */
+/* Cymbals take about 20 ms to meet, and a choking stroke within 40 ms is a rival reading, not a choke. */
 enum { CHOKE_FRAMES = 5, SOONEST_CHOKE_TICKS = 64 };
 
 void stroke_rows(const drum_set *kit, const stroke *one, int frame, int *offsets)
@@ -17,10 +17,11 @@ void stroke_rows(const drum_set *kit, const stroke *one, int frame, int *offsets
 
 int stroke_end(const drum_set *kit, const stroke *one, const stroke *later, int count, int end)
 {
-    if (one->drum != kit->open_drum)
+    const uint64_t chokers = kit->choked_by[one->drum];
+    if (!chokers)
         return end;
     for (int i = 0; i < count && stroke_frame(&later[i]) < end; i++)
-        if (later[i].drum == kit->closing_drum && later[i].tick > one->tick + SOONEST_CHOKE_TICKS)
+        if ((chokers >> later[i].drum & 1) && later[i].tick > one->tick + SOONEST_CHOKE_TICKS)
             return smaller(end, stroke_frame(&later[i]) + CHOKE_FRAMES);
     return end;
 }

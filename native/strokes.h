@@ -2,6 +2,8 @@
 #ifndef POCKETBOX_STROKES_H
 #define POCKETBOX_STROKES_H
 
+#include <stdint.h>
+
 #include "kernels.h"
 
 /* BEGIN PYTHON */
@@ -27,8 +29,8 @@ typedef struct {
     const float *templates;
     /* [bands] each: the terms of the misfit in kernels.h. */
     const float *trust, *share;
-    /* A stroke of closing_drum ends the ring of open_drum. Each is -1 if the kit lacks it. */
-    int open_drum, closing_drum;
+    /* [drums]: bit n is set if a stroke of drum n ends this drum's ring. So a kit has 64 drums at most. */
+    const uint64_t *choked_by;
 } drum_set;
 /* END PYTHON */
 

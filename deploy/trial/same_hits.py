@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.captured import synth
 from pocketbox.listen.native import VECTOR_PATHS
+from pocketbox.music.hits import RATE_HZ, Hit
 
 BEATS = {"kick": (0, 2, 2.5), "snare": (1, 3), "hihat": (0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5)}
 BARS, BEAT_S = 4, 0.6

@@ -5,8 +5,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from pocketbox.drums import Hit
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import Hit
 from pocketbox.sim.rig import SimulatedRig
 
 SET_LIST = "Night Bus, 120\nSlow Water, 72\nPaper Crown, 148\nLast Orders, 96\n"

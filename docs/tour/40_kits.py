@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.box.screens.results import Results
-from pocketbox.drums import DRUMS
 from pocketbox.listen.captured import synth
+from pocketbox.music.pieces import DRUMS
 from pocketbox.sim.drummer import perform, play_along
 from pocketbox.sim.rig import SimulatedRig
 

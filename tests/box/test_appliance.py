@@ -18,9 +18,9 @@ from pocketbox.box.screens.practice import Practice
 from pocketbox.box.screens.results import Results
 from pocketbox.box.supervisor import Supervisor
 from pocketbox.cli.main import main
-from pocketbox.drums import RATE_HZ
 from pocketbox.hardware.portaudio_card import PortAudioCard
 from pocketbox.library.store.folder import Store
+from pocketbox.music.hits import RATE_HZ
 from pocketbox.sim.parts import SimulatedButtons, SimulatedDisplay, SimulatedStick
 from pocketbox.sim.rig import SimulatedRig
 from support.fake_gpio import FakeGpio

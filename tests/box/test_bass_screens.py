@@ -14,11 +14,12 @@ from pocketbox.box.sound import Preview
 from pocketbox.box.sound.bass_input import bass_input
 from pocketbox.box.training import change_mode
 from pocketbox.coach.modes import ChangeUp, SpeedBuilder
-from pocketbox.drums import BASS, RATE_HZ
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.export.exporter import Export
 from pocketbox.library.store.teacher_marks import TeacherMarks
 from pocketbox.listen.bass.listener import transcribe_bass
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.instruments import BASS
 from pocketbox.sim.bass_sound import BassNote, play_bass
 from pocketbox.sim.bassist import perform_line, play_line
 from pocketbox.sim.rig import SimulatedRig

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from pocketbox.box.draw import score_pages, widgets
 from pocketbox.box.draw.fonts import BOLD, DIGITS, LARGE, SMALL, drawable
 from pocketbox.box.draw.pattern import draw_pattern
-from pocketbox.coach.score import LEVELS, score_take
-from pocketbox.drums import DRUMS
+from pocketbox.coach.score import score_take
+from pocketbox.coach.tally import LEVELS
 from pocketbox.library.exercises import list_exercises
 from pocketbox.music.exercise import Exercise, Meter, Note
+from pocketbox.music.pieces import DRUMS
 from pocketbox.sim.rig import SimulatedRig
 from support.players import play
 from support.screens import shown, words

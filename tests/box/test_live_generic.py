@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from pocketbox.box.supervisor import TICK_S
-from pocketbox.drums import GENERIC, RATE_HZ, Hit
 from pocketbox.listen import transcribe
 from pocketbox.listen.captured import synth
 from pocketbox.listen.ears import BuiltInKit
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import RATE_HZ, Hit, HitTable
+from pocketbox.music.instruments import GENERIC
 from pocketbox.sim.rig import SimulatedRig
 from support.rooms import agreement, filtered, groove
 from support.screens import shown, wait_for

@@ -9,12 +9,12 @@ import pytest
 from pocketbox.box.rescoring import score_again
 from pocketbox.box.screens.results import Results
 from pocketbox.coach.score import score_take
-from pocketbox.drums import DRUMS
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store.folder import Store
 from pocketbox.listen import transcribe
 from pocketbox.listen.captured import synth
 from pocketbox.music.hits import HitTable
+from pocketbox.music.pieces import DRUMS
 from pocketbox.sim.rig import SimulatedRig
 from support.rooms import kit_of
 from support.screens import play, shown, store_kit, wait_for

@@ -14,14 +14,14 @@ from pocketbox.box.screens.stage import StageResults, StageScreen
 from pocketbox.box.sound import stage
 from pocketbox.box.sound.stage import StageCheck
 from pocketbox.box.stage_keeper import StageKeeper
-from pocketbox.coach.limb_gaps import LimbGap
+from pocketbox.coach.limb_gaps import Gap
 from pocketbox.coach.stage import StageSummary
-from pocketbox.drums import RATE_HZ
 from pocketbox.library.formats.set_list import Target
 from pocketbox.library.stick.set_list_import import keep_songs, kept_songs
 from pocketbox.library.store import folder as store
 from pocketbox.library.store import take_audio
 from pocketbox.library.store.takes import Takes
+from pocketbox.music.hits import RATE_HZ
 from pocketbox.sim.rig import SimulatedRig
 from support.band import KICK_EARLY_MS, band, play
 from support.rig import Rig
@@ -273,7 +273,7 @@ def test_a_stalled_card_is_waited_for_in_another_thread(rig, monkeypatch):
 @pytest.mark.parametrize(("bpm", "target_bpm"), [(208.8, 200.5), (222, 54), (54, 222), (200, 200)])
 def test_the_widest_figures_fit(rig, bpm, target_bpm):
     summary = StageSummary(
-        ((0, bpm), (899, bpm)), (LimbGap("snare", "hihat", 39, 9, 99),), target_bpm, bpm, 0.1, -10
+        ((0, bpm), (899, bpm)), (Gap("snare", "hihat", 99, 39, 9),), target_bpm, bpm, 0.1, -10
     )
     assert str(round(bpm)) in words(lambda canvas: live_tempo(canvas, bpm, target_bpm, -9))
     rig.box.open(StageResults(rig.box, "W" * 60, summary, ["clipped", "xrun"]))

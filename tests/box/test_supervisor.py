@@ -6,10 +6,10 @@ import pytest
 from pocketbox.box.screen import Screen
 from pocketbox.box.screens.home import Home
 from pocketbox.box.screens.take import TakeScreen
-from pocketbox.drums import DRUMS
 from pocketbox.hardware.buttons import BUTTONS
 from pocketbox.library.store.takes import Recording
 from pocketbox.listen.captured import synth
+from pocketbox.music.pieces import DRUMS
 from pocketbox.sim.rig import SimulatedRig
 from support.screens import play, shown, store_kit
 

@@ -11,9 +11,9 @@ from pocketbox.box.sound import hear_again
 from pocketbox.box.training import change_mode
 from pocketbox.cli.main import main
 from pocketbox.coach.modes import MODES, ChangeUp, PlayAlong, QuietCount, SpeedBuilder
-from pocketbox.drums import GENERIC, RATE_HZ
 from pocketbox.library.exercises import BUILT_IN
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import RATE_HZ, HitTable
+from pocketbox.music.instruments import GENERIC
 from pocketbox.sim.card import room_response
 from pocketbox.sim.rig import SimulatedRig
 from pocketbox.sim.trainee import play_bars, write_song

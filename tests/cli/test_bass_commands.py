@@ -7,9 +7,10 @@ import soundfile
 
 from pocketbox.box.plan import Plan
 from pocketbox.cli.main import main
-from pocketbox.drums import BASS, RATE_HZ
 from pocketbox.library.exercises import load_exercise, read_exercise
 from pocketbox.library.store.folder import Store
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.instruments import BASS
 from pocketbox.sim.bass_sound import play_bass
 from pocketbox.sim.bassist import perform_line
 from support.bass_takes import add_bass_take, teach

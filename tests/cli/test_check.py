@@ -5,7 +5,7 @@ import pytest
 import soundfile
 
 from pocketbox.cli.main import main
-from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.music.hits import RATE_HZ, Hit
 from support.grooves import ROCK, groove, sound_of
 
 LEAN_S = {"kick": -0.012, "snare": 0.008, "hihat": 0}

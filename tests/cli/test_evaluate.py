@@ -4,10 +4,10 @@ import pytest
 import soundfile
 
 from pocketbox.cli.main import main
-from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.formats.labelled import CLASSES, find_labelled
 from pocketbox.listen.captured.synth import capture_audio, render
+from pocketbox.music.hits import RATE_HZ
 from support.rooms import groove
 
 PLAYED = groove(bars=3)

@@ -12,11 +12,11 @@ import soxr
 
 from pocketbox.cli.main import main
 from pocketbox.coach.score import Score
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store.folder import Store
 from pocketbox.listen.captured.synth import capture_audio, render, usual_level_db
 from pocketbox.music.exercise import Exercise
+from pocketbox.music.hits import RATE_HZ, Hit
 from support.stored import audio_of, flip_bit
 
 LEAN_MS = {"kick": -14, "snare": 6, "hihat": 0}

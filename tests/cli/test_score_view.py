@@ -5,8 +5,10 @@ import pytest
 
 from pocketbox.cli.score_view import render_score
 from pocketbox.coach.score import score_take
-from pocketbox.drums import BASS, DRUMS, Hit
 from pocketbox.library.exercises import list_exercises, load_exercise
+from pocketbox.music.hits import Hit
+from pocketbox.music.instruments import BASS
+from pocketbox.music.pieces import DRUMS
 from support.players import play
 
 ROCK = load_exercise("rock")

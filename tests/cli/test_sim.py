@@ -7,9 +7,9 @@ import soundfile
 from PIL import Image
 
 from pocketbox.cli.main import main
-from pocketbox.drums import RATE_HZ
 from pocketbox.library.store.folder import Store
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import RATE_HZ
 
 
 @pytest.fixture

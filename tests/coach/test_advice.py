@@ -5,8 +5,9 @@ from itertools import permutations
 import pytest
 
 from pocketbox.coach.score import score_take
-from pocketbox.drums import DRUMS, Hit
 from pocketbox.library.exercises import load_exercise
+from pocketbox.music.hits import Hit
+from pocketbox.music.pieces import DRUMS
 from support.players import play
 
 ROCK, LINEAR, PARADIDDLE = map(load_exercise, ("rock", "hand-to-foot", "paradiddle"))

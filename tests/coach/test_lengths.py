@@ -6,10 +6,12 @@ from itertools import pairwise
 import pytest
 
 from pocketbox.coach.score import Score, score_take
-from pocketbox.drums import BASS, DRUMS, Hit
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
 from pocketbox.music.exercise import Exercise, Meter, Note, TempoChange
+from pocketbox.music.hits import Hit
+from pocketbox.music.instruments import BASS
+from pocketbox.music.pieces import DRUMS
 from support.players import play
 
 
@@ -101,9 +103,9 @@ def test_drums_have_no_lengths():
 
 
 def test_the_wrong_instrument_is_named():
-    with pytest.raises(InputError, match="is a bass line"):
+    with pytest.raises(InputError, match="is for the bass, not the drums"):
         score([], kit_drums=DRUMS)
-    with pytest.raises(InputError, match="is for drums"):
+    with pytest.raises(InputError, match="is for the drums, not the bass"):
         score([], load_exercise("rock"))
 
 

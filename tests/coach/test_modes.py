@@ -19,10 +19,11 @@ from pocketbox.coach.modes import (
 )
 from pocketbox.coach.modes.quiet_count import RANDOM
 from pocketbox.coach.score import Score
-from pocketbox.drums import BASS, Hit
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store.records import encode_record
+from pocketbox.music.hits import Hit
+from pocketbox.music.instruments import BASS
 
 KIT = ("kick", "snare", "hihat")
 START_S = 3.0

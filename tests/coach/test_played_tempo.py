@@ -5,8 +5,8 @@ import pytest
 from pocketbox.coach.played_tempo import better_bpm
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.coach.score import score_take
-from pocketbox.drums import DRUMS
 from pocketbox.library.exercises import load_exercise
+from pocketbox.music.pieces import DRUMS
 from support.players import play
 
 ROCK = load_exercise("rock")

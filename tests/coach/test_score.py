@@ -5,9 +5,10 @@ from dataclasses import replace
 import pytest
 
 from pocketbox.coach.score import Score, score_take
-from pocketbox.drums import DRUMS, Hit
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import list_exercises, load_exercise
+from pocketbox.music.hits import Hit
+from pocketbox.music.pieces import DRUMS
 from support.players import play
 
 ROCK = load_exercise("rock")  # 13 notes in 2.4 s

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from pocketbox.coach.stage import pace_against, summarise_stage
-from pocketbox.drums import Hit
+from pocketbox.music.hits import Hit
 
 
 def curve(tempos):
@@ -44,11 +44,11 @@ def test_gaps_are_between_strokes_meant_together():
     hits += [Hit("kick", n - 0.012, -20) for n in range(1, 9)] + [Hit("kick", 0.125, -20)]
     hits += [Hit("snare", n + 0.5, -20) for n in range(3)]
     (gap,) = summarise_stage([], hits).gaps
-    assert (gap.drum, gap.other, gap.median_ms, gap.spread_ms, gap.count) == ("kick", "hihat", -12, 0, 8)
+    assert (gap.drum, gap.other, gap.mean_ms, gap.sd_ms, gap.count) == ("kick", "hihat", -12, 0, 8)
 
 
 def test_a_hihat_heard_at_the_snares_own_time_gives_no_gap():
     hihats = [Hit("hihat", n, -30) for n in range(8)]
     assert not summarise_stage([], hihats + [Hit("snare", n + 0.0001, -20) for n in range(8)]).gaps
     (gap,) = summarise_stage([], hihats + [Hit("snare", n + 0.005, -20) for n in range(8)]).gaps
-    assert gap.median_ms == 5
+    assert gap.mean_ms == 5

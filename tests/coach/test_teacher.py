@@ -6,9 +6,10 @@ import pytest
 
 from pocketbox.coach.score import score_take
 from pocketbox.coach.teacher import MAX_TAKES, features, fit_teacher
-from pocketbox.drums import DRUMS, Hit
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
+from pocketbox.music.hits import Hit
+from pocketbox.music.pieces import DRUMS
 from support.players import play
 from support.teachers import mark, student_take
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.hardware.audio_link import LINK_BYTES, RING_FRAMES, Link
 from pocketbox.hardware.audio_process import copier
 from pocketbox.hardware.audio_stream import Stream
 from pocketbox.listen.dsp.latency import sweep
+from pocketbox.music.hits import RATE_HZ
 
 PERIOD_FRAMES = 1000
 

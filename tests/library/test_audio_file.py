@@ -8,9 +8,9 @@ import soundfile
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.audio_file import open_audio
+from pocketbox.music.hits import RATE_HZ
 
 
 def strokes(rate_hz=RATE_HZ):

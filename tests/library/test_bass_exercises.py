@@ -1,12 +1,12 @@
 import pytest
 
-from pocketbox.drums import BASS, DRUM_KIT
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import list_exercises, load_exercise
 from pocketbox.library.formats.exercise_text import parse_exercise_text
 from pocketbox.library.formats.midi_exercise import parse_midi
 from pocketbox.library.stick.exercise_import import import_exercises
 from pocketbox.music.exercise import Exercise
+from pocketbox.music.instruments import BASS, DRUM_KIT
 from support.midi_bytes import held, meta, midi, on, program, track
 
 LINE = [(0, 1), (1.5, 0.5), (3, 0.25)]

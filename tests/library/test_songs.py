@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.store import songs as songs_module
 from pocketbox.library.store.songs import Pair, Songs, find_pairs
+from pocketbox.music.hits import RATE_HZ
 from support.midi_bytes import meter, midi, on, tempo, track
 
 BEATS = midi(track(tempo(0, 120), *(on(480 * beat, 38) for beat in range(4))))

@@ -6,11 +6,14 @@ enum { DRUM, TICK, SOFT, HARD, EVIDENCE, STROKE_FLOATS };
 
 static drum_set read_kit(void)
 {
-    array templates = read_array(), trust = read_array(), share = read_array(), hats = read_array();
+    array templates = read_array(), trust = read_array(), share = read_array(), chokers = read_array();
+    static uint64_t choked_by[64];
+    for (int drum = 0; drum < chokers.count; drum++)
+        choked_by[drum] = (uint64_t)chokers.values[drum];
     const int drum_frames = TICKS_PER_FRAME * STROKE_SHAPES * (TEMPLATE_MARGIN_FRAMES + TEMPLATE_FRAMES);
     return (drum_set){.drums = templates.count / drum_frames / trust.count, .bands = trust.count,
                       .templates = templates.values, .trust = trust.values, .share = share.values,
-                      .open_drum = (int)hats.values[0], .closing_drum = (int)hats.values[1]};
+                      .choked_by = choked_by};
 }
 
 static stroke *read_strokes(int *count, int spare)

@@ -23,7 +23,7 @@ def sound(drum, shape, frames):
 
 LAGS = np.arange(-lib.TEMPLATE_MARGIN_FRAMES, lib.TEMPLATE_FRAMES)
 TEMPLATES = np.array([sound(d, shape, LAGS - tick / TICKS) for d, tick, shape in np.ndindex(4, TICKS, 2)])
-KIT = (TEMPLATES, TRUST, SHARE, (OPEN, CLOSED))
+KIT = (TEMPLATES, TRUST, SHARE, (0, 0, 0, 1 << CLOSED))
 
 
 def stroke(drum, tick, soft=0.5, hard=0.5):

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.music.hits import RATE_HZ, Hit
 from support.grooves import ROCK, groove, sound_of
 
 KICK_EARLY_MS = 15

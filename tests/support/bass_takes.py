@@ -2,11 +2,12 @@
 
 from pocketbox.box.plan import Plan
 from pocketbox.coach.score import score_take
-from pocketbox.drums import BASS, Hit
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store.kits import StoredKit
 from pocketbox.library.store.take import Result, Setup
 from pocketbox.library.store.teacher_marks import TeacherMarks
+from pocketbox.music.hits import Hit
+from pocketbox.music.instruments import BASS
 from pocketbox.sim.bassist import perform_line
 from support.stored import noise_24_bit
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pocketbox.drums import Hit
 from pocketbox.listen.captured.synth import render, usual_level_db
+from pocketbox.music.hits import Hit
 
 ROCK = {"hihat": "x.x.x.x.x.x.x.x.", "snare": "....x.......x...", "kick": "x.......x.x....."}
 

@@ -2,7 +2,7 @@
 
 import random
 
-from pocketbox.drums import Hit
+from pocketbox.music.hits import Hit
 
 
 def play(exercise, *, start_s=1.0, repeats=4, lean_ms=None, scatter_ms=0, drift_ms=0, drop=0, seed=0):

@@ -6,10 +6,10 @@ import numpy as np
 
 from pocketbox.box.sound import Deck, PracticeTake
 from pocketbox.coach.score import score_take
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen import learn_kit, study_capture
 from pocketbox.listen.captured import synth
 from pocketbox.music.exercise import Exercise, Meter, Note
+from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.sim.card import SimulatedCard
 
 BEATS = {"kick": (0, 2.5), "snare": (1, 3), "hihat": (0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5)}

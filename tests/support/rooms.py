@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from pocketbox.coach.agreement import Agreement
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen import learn_kit, study_capture
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import RATE_HZ, Hit
 
 CORE = ("kick", "snare", "hihat")
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from pocketbox.coach.score import score_take
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store.take import Result, Setup
+from pocketbox.music.hits import RATE_HZ, Hit
 from support.players import play
 
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from pocketbox.coach.score import score_take
 from pocketbox.coach.teacher import features
-from pocketbox.drums import BASS
 from pocketbox.music.exercise import Exercise, Meter, Note
+from pocketbox.music.instruments import BASS
 from support.players import play
 
 LINE = Exercise("line", 120, Meter(4, 4), tuple(Note(BASS, beat, 85, 0.5) for beat in range(4)), 1)

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pocketbox.drums import DRUMS, Hit
 from pocketbox.music.arrays import median
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import Hit, HitTable
 from pocketbox.music.json_rows import JsonRows, Numbers
+from pocketbox.music.pieces import DRUMS
 
 HITS = st.lists(
     st.builds(

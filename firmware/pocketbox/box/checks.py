@@ -10,7 +10,6 @@ from typing import Literal, NamedTuple
 from pocketbox import __version__
 from pocketbox.box.alerts import MEND_VOLTAGE
 from pocketbox.box.sound import LevelMeter
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.hardware import board
 from pocketbox.hardware.audio import CardStatus
 from pocketbox.hardware.buttons import BUTTONS
@@ -20,6 +19,7 @@ from pocketbox.library.store.durable import locked, make_folder, write_whole
 from pocketbox.library.store.space import NEARLY_FULL_S, room_s
 from pocketbox.listen import Listener, learn_kit, native, study_capture
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import RATE_HZ, Hit
 
 REPORT_NAME = "doctor.txt"
 LISTEN_FRAMES = 2 * RATE_HZ

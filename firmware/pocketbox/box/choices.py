@@ -4,12 +4,10 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 from pocketbox.coach.click import FASTEST_BPM, SLOWEST_BPM
-from pocketbox.drums import BASS, DRUM_KIT
 from pocketbox.library.store.folder import Store
+from pocketbox.music.instruments import DRUM_KIT, INSTRUMENTS, Instrument
 
 TEMPOS_BPM = range(SLOWEST_BPM, FASTEST_BPM + 1)
-FIRST_EXERCISE = "first-beat"
-FIRST_EXERCISES = {DRUM_KIT: FIRST_EXERCISE, BASS: "even-eighths"}
 _OF_AN_INSTRUMENT = ("exercise", "bpm", "bars", "first_bar")
 PERSONAL = (*_OF_AN_INSTRUMENT, "level", "training", "instrument", "put_aside")
 """The choices that each player has for themselves."""
@@ -23,7 +21,7 @@ class Choices:
     welcomed: bool = False
     player: str | None = None
     kit: str = ""
-    exercise: str = FIRST_EXERCISE
+    exercise: str = INSTRUMENTS[DRUM_KIT].first_exercise
     bpm: int | None = None
     """None: the exercise's own."""
     bars: int = 8
@@ -47,9 +45,13 @@ class Choices:
     """Counted from 0. None: found in each take."""
     last_bass_input: int = 0
 
+    @property
+    def played_on(self) -> Instrument:
+        return INSTRUMENTS[self.instrument]
+
     def take_up(self, instrument: str) -> None:
         if instrument != self.instrument:
-            fresh = {"exercise": FIRST_EXERCISES[instrument], "bpm": None, "first_bar": 1}
+            fresh = {"exercise": INSTRUMENTS[instrument].first_exercise, "bpm": None, "first_bar": 1}
             put_aside = {key: getattr(self, key) for key in _OF_AN_INSTRUMENT}
             vars(self).update(fresh | self.put_aside, instrument=instrument, put_aside=put_aside)
 

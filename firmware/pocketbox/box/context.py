@@ -6,9 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pocketbox.box.choices import ChoiceKeeper
-from pocketbox.box.screen import Screen
 from pocketbox.box.sound import Deck
-from pocketbox.drums import BASS
+from pocketbox.box.stack import Stack
 from pocketbox.errors import InputError
 from pocketbox.hardware.audio import AudioCard
 from pocketbox.hardware.stick import Stick
@@ -25,7 +24,7 @@ def describe(error: InputError | OSError) -> str:
     return str(error)
 
 
-class Box:
+class Box(Stack):
     def __init__(
         self,
         folder: Path,
@@ -35,6 +34,7 @@ class Box:
         *,
         is_simulated: bool = False,
     ) -> None:
+        super().__init__()
         self.stick = stick
         self.is_simulated = is_simulated
         """Its time is not real, so work in other threads must keep in step with the loop."""
@@ -42,7 +42,6 @@ class Box:
         self.now_s = now_s
         self.pressed_s = now_s()
         """When contact was made for the latest press."""
-        self.screens: list[Screen] = []
         self.notices: deque[tuple[str, str]] = deque()
         self._told: set[str] = set()
         self.store = Store(folder, report=lambda text: self.notify("Stored data", text))
@@ -51,30 +50,6 @@ class Box:
         self.choices = self._keeper.choices
         self.deck = Deck(card)
         self.deck.volume, self.deck.channel = self.choices.volume, self.choices.channel
-
-    @property
-    def top(self) -> Screen:
-        return self.screens[-1]
-
-    def open(self, screen: Screen) -> None:
-        self.show([*self.screens, screen])
-
-    def replace(self, screen: Screen) -> None:
-        self.show([*(self.screens[:-1] or self.screens), screen])
-
-    def close(self) -> None:
-        """The home screen is never closed."""
-        self.show(self.screens[:-1] or self.screens)
-
-    def show(self, screens: list[Screen]) -> None:
-        """Make this the stack. It changes even if the screen that leaves fails."""
-        leaving, self.screens = self.screens[-1:], screens
-        try:
-            for screen in leaving:
-                screen.leave()
-        finally:
-            for screen in screens[-1:]:
-                screen.enter()
 
     def is_news(self, subject: str) -> bool:
         """True only the first time since power-on."""
@@ -103,9 +78,9 @@ class Box:
         self._keeper.switch_player(name)
 
     def kit(self) -> StoredKit | None:
-        """The bass, or the chosen kit, or else the first."""
-        if self.choices.instrument == BASS:
-            return StoredKit(BASS)
+        """The instrument's own, or the chosen kit, or else the first."""
+        if own_kit := self.choices.played_on.own_kit:
+            return StoredKit(own_kit)
         return self.store.kits.find(self.choices.kit) or next(iter(self.store.kits.all()), None)
 
     def stored_round_trip_ms(self) -> float | None:

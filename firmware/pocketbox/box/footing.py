@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 from pocketbox.box.draw.widgets import sentence
 from pocketbox.coach.score import Score
-from pocketbox.drums import GENERIC, LABELS
 from pocketbox.library.store.take import MARKS, Latency, Take
+from pocketbox.music.instruments import GENERIC
+from pocketbox.music.pieces import LABELS
 
 _SOURCES = {"stored": "stored", "cable": "measured by cable", "count-in": "measured in the count-in"}
 

@@ -5,10 +5,10 @@ from pocketbox.box.sound import Deck
 from pocketbox.coach.modes import SpeedBuilder
 from pocketbox.coach.running import RunningScore
 from pocketbox.coach.schedule import make_schedule
-from pocketbox.coach.score import LEVELS
-from pocketbox.drums import RATE_HZ, Hit
+from pocketbox.coach.tally import LEVELS
 from pocketbox.listen.ears import AnyKit, Ear, make_ear
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ, Hit
 
 _NOTICE_S = 0.4  # before a round's end
 _EAR_NOTICE_S = 1.5  # an ear with no live hits does much of its work at the end

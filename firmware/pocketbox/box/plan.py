@@ -1,18 +1,15 @@
 """The drummer's choices, turned into what the next take will be."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
-from pocketbox.box.choices import FIRST_EXERCISES, TEMPOS_BPM, Choices
+from pocketbox.box.choices import TEMPOS_BPM, Choices
+from pocketbox.box.context import Box
 from pocketbox.coach.modes import Course, Mode
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store.records import Json
 from pocketbox.library.store.take import Setup
 from pocketbox.music.exercise import Exercise
-
-if TYPE_CHECKING:
-    from pocketbox.box.context import Box
 
 _MOST_REPEATED_BARS = 256
 
@@ -51,15 +48,15 @@ class Plan:
         return replace(self, exercise=self.exercise.pick_bars(1, bars), repeats=1)
 
 
-def chosen_exercise(box: "Box") -> Exercise:
+def chosen_exercise(box: Box) -> Exercise:
     """If its file has gone or cannot be read, the choice goes back to the first exercise."""
-    instrument = box.choices.instrument
+    instrument = box.choices.played_on
     try:
-        return load_exercise(box.choices.exercise, box.folder / "exercises", instrument)
+        return load_exercise(box.choices.exercise, box.folder / "exercises", instrument.name)
     except InputError as error:
         box.notify("Exercise", str(error))
-        choose_exercise(box.choices, FIRST_EXERCISES[instrument])
-        return load_exercise(FIRST_EXERCISES[instrument])
+        choose_exercise(box.choices, instrument.first_exercise)
+        return load_exercise(instrument.first_exercise)
 
 
 def choose_exercise(choices: Choices, key: str) -> None:

@@ -10,7 +10,6 @@ from pocketbox.box.plan import Plan
 from pocketbox.box.sound import PracticeTake
 from pocketbox.coach.modes import Played
 from pocketbox.coach.schedule import make_schedule
-from pocketbox.drums import GENERIC, RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.store.kits import StoredKit
 from pocketbox.library.store.stored_exercise import ExerciseWriter
@@ -19,6 +18,8 @@ from pocketbox.library.store.takes import Recording
 from pocketbox.listen.ears import AnyKit
 from pocketbox.music.arrays import Samples
 from pocketbox.music.exercise import Exercise
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.instruments import GENERIC
 from pocketbox.take.backing import stored_backing
 
 

@@ -9,7 +9,6 @@ from pocketbox.coach.modes import MODES, Played
 from pocketbox.coach.score import score_take
 from pocketbox.coach.stage import summarise_stage
 from pocketbox.coach.stage_result import STAGE_CHECK, stage_score
-from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.store.folder import Store
 from pocketbox.library.store.records import OnProgress
@@ -17,6 +16,7 @@ from pocketbox.library.store.take import PRACTICE, UNCALIBRATED, Result, Setup, 
 from pocketbox.listen.tempo.song import hear_song
 from pocketbox.music.arrays import Samples
 from pocketbox.music.exercise import Exercise
+from pocketbox.music.hits import RATE_HZ
 from pocketbox.take.backing import stored_backing
 from pocketbox.take.hearing import hear_again
 from pocketbox.take.learned_kits import LearnedKits

@@ -11,7 +11,6 @@ from functools import partial
 from pocketbox.box.context import Box, describe
 from pocketbox.box.sound.stage import LONGEST_SONG_S, HeardSong
 from pocketbox.coach.stage_result import STAGE_CHECK, stage_score
-from pocketbox.drums import GENERIC, RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.formats.set_list import Target
 from pocketbox.library.stick.set_list_import import Place, keep_place
@@ -21,6 +20,8 @@ from pocketbox.library.store.stored_audio import AudioFacts
 from pocketbox.library.store.take import Result, Setup, Take
 from pocketbox.library.store.takes import Recording
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.instruments import GENERIC
 
 MOST_WAITING_FRAMES = 60 * RATE_HZ
 NO_SOUND_KEPT, NOT_KEPT = "not recording", "not saved"

@@ -9,10 +9,11 @@ from contextlib import contextmanager
 from pocketbox.box.alerts import Alerts
 from pocketbox.box.context import Box, describe
 from pocketbox.box.draw.canvas import Canvas
-from pocketbox.box.screen import DOWN, UP, Screen
+from pocketbox.box.screen import DOWN, UP
 from pocketbox.box.screens.home import Home
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.setup import Welcome
+from pocketbox.box.stack import View
 from pocketbox.errors import InputError
 from pocketbox.hardware.board import give_back_memory
 from pocketbox.hardware.buttons import Buttons, Press
@@ -44,8 +45,8 @@ class Supervisor:
         self._blank_after_s = blank_after_s or math.inf
         self._is_blank = False
         self._active_s = self._touched_s = box.now_s()
-        self._held_on: Screen | None = None
-        self._drawn: Screen | None = None
+        self._held_on: View | None = None
+        self._drawn: View | None = None
         self._canvas, self._redraw_s = Canvas(), 0.0
         self._banner = ""
         self._has_stumbled = self._was_busy = self._drawn_busy = False
@@ -145,7 +146,7 @@ class Supervisor:
         self._was_busy = self.box.top.busy
 
     @contextmanager
-    def _guard(self, pressed_on: Screen | None = None) -> Iterator[None]:
+    def _guard(self, pressed_on: View | None = None) -> Iterator[None]:
         try:
             yield
         except (InputError, OSError) as error:
@@ -162,7 +163,7 @@ class Supervisor:
             text = "That screen failed. What was recorded is kept, and the log has the cause."
             self._tell(self.box.screens[:1], "Fault", text)
 
-    def _tell(self, below: list[Screen], title: str, text: str) -> None:
+    def _tell(self, below: list[View], title: str, text: str) -> None:
         text = text.replace(f"{self.box.folder}{os.sep}", "").replace(f"{self.box.folder}: ", "")
         try:
             self.box.show([*below, Message(self.box, title, text)])

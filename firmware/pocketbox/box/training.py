@@ -9,10 +9,11 @@ from typing import TypeVar
 from pocketbox.box.context import Box
 from pocketbox.box.plan import Plan, chosen_bpm, chosen_exercise, make_plan
 from pocketbox.coach.modes import Course, Mode, PlayAlong
-from pocketbox.drums import BUILT_IN_KITS, GENERIC, RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.store.records import Json
 from pocketbox.library.store.songs import Song, Songs
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.instruments import BUILT_IN_KITS, GENERIC
 
 M = TypeVar("M", bound=Mode)
 

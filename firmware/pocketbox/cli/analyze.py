@@ -18,9 +18,11 @@ from pocketbox.cli.wiring import (
     open_store,
 )
 from pocketbox.coach import figures
-from pocketbox.coach.score import LEVELS, Score, score_take
-from pocketbox.drums import Hit, instrument_of
+from pocketbox.coach.score import Score, score_take
+from pocketbox.coach.tally import LEVELS
 from pocketbox.errors import InputError
+from pocketbox.music.hits import Hit
+from pocketbox.music.instruments import instrument_of
 from pocketbox.words import counted
 
 if TYPE_CHECKING:
@@ -103,7 +105,7 @@ def _analyze(args: argparse.Namespace) -> None:
     player = None if args.player is None else clean_name(args.player, "player")
     store = open_store()
     kit = store.kits.get(args.kit)
-    exercise = load_exercise(args.exercise, data_folder() / "exercises", instrument_of(kit.drums))
+    exercise = load_exercise(args.exercise, data_folder() / "exercises", instrument_of(kit.drums).name)
     if args.bars:
         exercise = exercise.pick_bars(*args.bars)
     learned = learn_stored_kit(store, kit)

@@ -9,7 +9,7 @@ from statistics import fmean
 
 from pocketbox.coach.stage import Curve, StageSummary
 from pocketbox.coach.stage_result import minutes
-from pocketbox.drums import LABELS
+from pocketbox.music.pieces import LABELS
 
 _MIN_WIDTH, _MAX_WIDTH = 32, 80
 _MOST_ROWS = 11
@@ -75,9 +75,9 @@ def _chart(summary: StageSummary, duration_s: float, columns: int) -> list[str]:
 
 def _gaps(summary: StageSummary) -> Iterator[str]:
     for gap in summary.gaps:
-        side = "before" if gap.median_ms < 0 else "after"
-        where = f"{abs(gap.median_ms):.0f} ms {side}" if abs(gap.median_ms) >= 1 else "with"
+        side = "before" if gap.mean_ms < 0 else "after"
+        where = f"{abs(gap.mean_ms):.0f} ms {side}" if abs(gap.mean_ms) >= 1 else "with"
         yield (
             f"{LABELS[gap.drum].capitalize()} {where} the {LABELS[gap.other]} "
-            f"(spread {gap.spread_ms:.0f} ms, {gap.count} times together)."
+            f"(spread {gap.sd_ms:.0f} ms, {gap.count} times together)."
         )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pocketbox.cli.output import Commands, print_json, print_table
-from pocketbox.drums import LABELS
+from pocketbox.music.pieces import LABELS
 
 if TYPE_CHECKING:
     from PIL import Image

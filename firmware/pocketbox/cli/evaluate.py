@@ -9,15 +9,16 @@ from pocketbox.cli.method_options import add_method_options, chosen_method
 from pocketbox.cli.output import Commands, Progress, print_json, print_table, warn
 from pocketbox.cli.wiring import load_kit, naming
 from pocketbox.coach.agreement import Agreement, Count
-from pocketbox.drums import GENERIC
 from pocketbox.errors import InputError
+from pocketbox.music.instruments import GENERIC
+from pocketbox.music.pieces import PIECES
 
 if TYPE_CHECKING:
     from pocketbox.library.formats.labelled import Labelled
     from pocketbox.listen.ears import AnyKit
 
 _WIDEST_TOLERANCE_MS = 200
-_SCORED_AS = {"kick": "kick", "snare": "snare", "hihat": "hihat", "hihat_open": "hihat"}
+_SCORED_AS = {name: p.family for name, p in PIECES.items() if p.family in ("kick", "snare", "hihat")}
 
 
 def add_commands(commands: Commands) -> None:

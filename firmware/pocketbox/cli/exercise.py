@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 
 from pocketbox.cli.output import Commands, Progress, print_json, print_table, printable, warn
 from pocketbox.cli.wiring import open_store
-from pocketbox.drums import BASS, BUILT_IN_KITS, DRUM_KIT, LABELS
 from pocketbox.errors import InputError
+from pocketbox.music.instruments import BUILT_IN_KITS, DRUM_KIT, instrument_for_kit
+from pocketbox.music.pieces import LABELS, top_down
 
 if TYPE_CHECKING:
     from pocketbox.music.exercise import Exercise, Meter
@@ -61,7 +62,7 @@ def _instrument(args: argparse.Namespace) -> str | None:
     name = args.kit.strip().casefold()
     if name not in (DRUM_KIT, *BUILT_IN_KITS):
         open_store().kits.get(args.kit)  # a slip such as "bas" must not give the drums
-    return BASS if name == BASS else DRUM_KIT
+    return instrument_for_kit(name).name
 
 
 def _show(args: argparse.Namespace) -> None:
@@ -147,8 +148,6 @@ def _remove(args: argparse.Namespace) -> None:
 
 
 def _describe(exercise: "Exercise", width: int) -> Iterator[str]:
-    from pocketbox.cli.score_lanes import KIT_ORDER
-
     bars = f"{exercise.bars} bar{'s' * (exercise.bars > 1)}"
     yield f"{printable(exercise.name)}: {bars} of {exercise.meter} at {exercise.bpm:.5g} bpm"
     yield from textwrap.wrap(exercise.about, width)
@@ -163,8 +162,7 @@ def _describe(exercise: "Exercise", width: int) -> Iterator[str]:
     rounded = None in divisions
     drawn = _draw_bars(exercise, [division or _NEAREST_DIVISION for division in divisions])
 
-    played = {note.drum for note in exercise.notes}
-    labels = {drum: LABELS[drum] for drum in KIT_ORDER if drum in played}
+    labels = {drum: LABELS[drum] for drum in top_down(note.drum for note in exercise.notes)}
     indent = max(map(len, labels.values())) + 1
     systems: list[list[int]] = []
     used = width
@@ -182,7 +180,8 @@ def _describe(exercise: "Exercise", width: int) -> Iterator[str]:
         for drum, label in labels.items():
             yield f"{label:{indent}}| {' | '.join(drawn[bar][drum] for bar in system)} |"
     yield ""
-    yield f"{'x note   = held' if exercise.is_bass else 'x stroke'}   > accent   g ghost note   . rest"
+    plain = "x note   = held" if exercise.played_on.holds_notes else "x stroke"
+    yield f"{plain}   > accent   g ghost note   . rest"
     if rounded:
         yield "Notes are drawn at the nearest step. Scoring uses their exact times."
     yield from textwrap.wrap(_changes(exercise), width)

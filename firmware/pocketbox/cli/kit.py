@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from pocketbox.cli.output import Commands, Progress, print_json, print_table, printable, warn
 from pocketbox.cli.wiring import cut_short_warning, naming, open_store
-from pocketbox.drums import DRUM_LABELS, DRUMS
 from pocketbox.errors import InputError
+from pocketbox.music.pieces import DRUMS, LABELS
 
 if TYPE_CHECKING:
     from pocketbox.library.store.folder import Store
@@ -147,7 +147,7 @@ def _spelling(word: str) -> str:
     return re.sub(r"[-_ ]", "", word.lower())
 
 
-_DRUM_BY_SPELLING = {_spelling(word): drum for drum, label in DRUM_LABELS.items() for word in (drum, label)}
+_DRUM_BY_SPELLING = {_spelling(word): drum for drum in DRUMS for word in (drum, LABELS[drum])}
 
 
 def _drum_called(word: str) -> str:

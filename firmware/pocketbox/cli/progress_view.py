@@ -5,8 +5,8 @@ from statistics import fmean
 
 from pocketbox.cli.output import printable
 from pocketbox.coach.progress import Change
-from pocketbox.drums import LABELS
 from pocketbox.library.store.series import Series
+from pocketbox.music.pieces import LABELS
 from pocketbox.words import counted
 
 _BLOCKS = "▁▂▃▄▅▆▇█"

@@ -5,12 +5,9 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 
-from pocketbox.coach.schedule import TOGETHER_S
 from pocketbox.coach.score import Score
-from pocketbox.drums import BASS, LABELS
-
-KIT_ORDER = ("crash", "ride", "hihat_open", "hihat", "tom_high", "snare", "tom_mid", "tom_low", "kick", BASS)
-"""Top to bottom, as on a drum stave."""
+from pocketbox.music.hits import SAME_STROKE_S
+from pocketbox.music.pieces import LABELS, top_down
 
 _MARKS = {"early": "<", "in time": "o", "late": ">", "missed": "x", "extra": "+"}
 # Cyan against yellow stays apart for colour-blind eyes, and no meaning rests on colour alone.
@@ -37,8 +34,8 @@ def _side(offset_ms: float | None, window_ms: float) -> str:
 
 
 def _labels(score: Score) -> tuple[dict[str, str], int]:
-    labels = {drum: LABELS[drum] for drum in KIT_ORDER if drum in score.drums}
-    labels = {BASS: "start", _LENGTH: "length"} if score.lengths else labels
+    labels = {drum: LABELS[drum] for drum in top_down(score.drums)}
+    labels = {score.notes[0].drum: "start", _LENGTH: "length"} if score.lengths else labels
     width = max(map(len, labels.values())) + 2
     return {lane: label.ljust(width) for lane, label in labels.items()}, width
 
@@ -89,7 +86,7 @@ def take_lanes(score: Score, look: Look) -> list[str]:
         systems[-1].append((bar, range(first, stop)))
     ends: dict[int, str] = {}
     if len(systems) > _MAX_SYSTEMS or any(len(columns) >= room for s in systems for _, columns in s):
-        step_s = max(max(_times_s(score)) - score.start_s, TOGETHER_S) / (room - 2)
+        step_s = max(max(_times_s(score)) - score.start_s, SAME_STROKE_S) / (room - 2)
         systems, ends = [[(1, range(room - 1))]], {room + 1 - len(str(score.bars)): str(score.bars)}
     marks = _marks(score, step_s, look) | _length_marks(score, step_s, look)
     lines = []
@@ -118,7 +115,7 @@ def _column(score: Score, time_s: float, step_s: float) -> int:
 def _grid(score: Score) -> tuple[float, dict[int, int]]:
     """The time that a column stands for, and the first column of each bar that has notes."""
     beat_s = 60 / score.bpm
-    steps_s = (b.due_s - a.due_s for a, b in pairwise(score.notes) if b.due_s - a.due_s >= TOGETHER_S)
+    steps_s = (b.due_s - a.due_s for a, b in pairwise(score.notes) if b.due_s - a.due_s >= SAME_STROKE_S)
     step_s = min(steps_s, default=beat_s)
     step_s /= max(1, round(step_s / (beat_s / 4) - 0.01))
     bar_columns = {score.notes[0].bar: 0}

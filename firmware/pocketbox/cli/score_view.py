@@ -7,11 +7,11 @@ import textwrap
 from collections.abc import Iterator
 
 from pocketbox.cli.output import printable
-from pocketbox.cli.score_lanes import KIT_ORDER, Look, landing_lanes, take_lanes
+from pocketbox.cli.score_lanes import Look, landing_lanes, take_lanes
 from pocketbox.coach.figures import DrumFigures
 from pocketbox.coach.lengths import TOLERANCES, LengthFigures
 from pocketbox.coach.score import Score
-from pocketbox.drums import LABELS
+from pocketbox.music.pieces import LABELS, top_down
 
 _MIN_WIDTH, _MAX_WIDTH = 32, 80
 _HEADINGS = ("lean", "spread", "error", "in time", "missed", "extra", "evenness", "accents")
@@ -55,7 +55,7 @@ def _verdict(score: Score, look: Look) -> list[str]:
 
 
 def _table(score: Score, look: Look) -> list[str]:
-    drums = [drum for drum in KIT_ORDER if drum in score.drums]
+    drums = top_down(score.drums)
     rows = {"timing" if score.lengths else LABELS[drum]: _cells(score.drums[drum]) for drum in drums}
     return _columns(_HEADINGS, rows, look)
 

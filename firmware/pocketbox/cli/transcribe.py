@@ -5,7 +5,7 @@ import argparse
 from pocketbox.cli.method_options import add_method_options, chosen_method
 from pocketbox.cli.output import Commands, print_json, print_table, warn
 from pocketbox.cli.wiring import add_take_arguments, listen_to, load_kit, open_recording
-from pocketbox.drums import Hit
+from pocketbox.music.hits import Hit
 
 
 def add_commands(commands: Commands) -> None:

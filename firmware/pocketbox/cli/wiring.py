@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from pocketbox.cli.output import Progress, warn
-from pocketbox.drums import BUILT_IN_KITS, RATE_HZ, Hit
 from pocketbox.errors import InputError
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ, Hit
+from pocketbox.music.instruments import BUILT_IN_KITS
 
 if TYPE_CHECKING:
     from pocketbox.library.audio_file import AudioFile

@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from pocketbox.coach.figures import Estimate, bar_means, estimate_mean
-from pocketbox.drums import BASS, LABELS
-
-if TYPE_CHECKING:
-    from pocketbox.coach.score import Score
+from pocketbox.coach.tally import Tally
+from pocketbox.music.instruments import instrument_of
+from pocketbox.music.pieces import LABELS
 
 _MIN_NOTES = 8
 _MIN_SLIPS, _MIN_SLIP_SHARE = 3, 0.1
@@ -19,7 +17,7 @@ Finding = tuple[float, str]
 """How large a fault is, against others of its kind, and the sentence for it."""
 
 
-def advise(score: "Score") -> str:
+def advise(score: Tally) -> str:
     played = sum(drum.due - drum.missed for drum in score.drums.values())
     if not played and not score.extras:
         return "No playing was heard"
@@ -47,19 +45,16 @@ def _name(drum: str) -> str:
     return LABELS[drum].capitalize()
 
 
-def _wrong_notes(score: "Score") -> Iterator[Finding]:
+def _wrong_notes(score: Tally) -> Iterator[Finding]:
     least = max(_MIN_SLIPS, _MIN_SLIP_SHARE * len(score.notes))
     for drum, figures in score.drums.items():
         if figures.missed >= min(least, max(_MIN_SLIPS, figures.due / 3)):
             yield figures.missed, f"{_name(drum)} missed {figures.missed} of its {figures.due} notes"
         if figures.extra >= least:
-            yield (
-                figures.extra,
-                f"{_name(drum)} played {figures.extra} extra {'notes' if drum == BASS else 'hits'}",
-            )
+            yield figures.extra, f"{_name(drum)} played {figures.extra} extra {instrument_of([drum]).stroke}s"
 
 
-def _timing(score: "Score") -> Iterator[Finding]:
+def _timing(score: Tally) -> Iterator[Finding]:
     """Each fault is ranked by about how many ms it puts a stroke out."""
     for gap in score.gaps:
         if _is_fault(gap.mean_ms, gap.sd_ms, gap.count):
@@ -78,7 +73,7 @@ def _timing(score: "Score") -> Iterator[Finding]:
     yield from _leans(score)
 
 
-def _leans(score: "Score") -> Iterator[Finding]:
+def _leans(score: Tally) -> Iterator[Finding]:
     leans_ms = {
         drum: figures.mean_ms
         for drum, figures in score.drums.items()
@@ -100,7 +95,7 @@ def _leans(score: "Score") -> Iterator[Finding]:
             yield 0.7 * abs(lean_ms), f"{_name(drum)} is {_against_click(lean_ms)}"
 
 
-def _leans_apart(score: "Score", leans_ms: dict[str, float]) -> Iterator[Finding]:
+def _leans_apart(score: Tally, leans_ms: dict[str, float]) -> Iterator[Finding]:
     """Compare the earliest drum with the latest over all their notes: they may seldom sound together."""
     if len(leans_ms) < 2:
         return
@@ -122,12 +117,12 @@ def _is_fault(mean_ms: float, sd_ms: float | None, count: int) -> bool:
     return Estimate(mean_ms, sd_ms / math.sqrt(count), count - 1).beyond_chance
 
 
-def _lengths(score: "Score") -> Iterator[Finding]:
+def _lengths(score: Tally) -> Iterator[Finding]:
     if score.lengths and (fault := score.lengths.fault):
         yield 0, fault
 
 
-def _levels(score: "Score") -> Iterator[Finding]:
+def _levels(score: Tally) -> Iterator[Finding]:
     for drum, figures in score.drums.items():
         if figures.due - figures.missed < _MIN_NOTES:
             continue

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pocketbox.coach.schedule import Schedule
-from pocketbox.drums import Hit
 from pocketbox.music.arrays import Doubles, Ints, median, np
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import Hit, HitTable
 
 _OPENING_HITS, _OPENING_NOTES = 12, 3
 _VOTERS, _VOTE_BIN_S, _VOTE_PEAKS = 100, 0.01, 8

@@ -3,14 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
 from typing import NamedTuple
 
-from pocketbox.coach.schedule import moment_firsts
-from pocketbox.drums import DRUMS, LABELS
 from pocketbox.music.arrays import Doubles, Flags, Ints, np
 from pocketbox.music.exercise import emphasis
 from pocketbox.music.hits import HitTable
+from pocketbox.music.pieces import LABELS
 from pocketbox.music.table import Table
 
 GRADES = ((87, "Distinction"), (75, "Merit"), (60, "Pass"), (0, "Not yet"))
@@ -112,17 +110,6 @@ class DrumFigures:
     """How many dB the strongest kind of stroke stood above the next kind."""
 
 
-@dataclass(frozen=True)
-class Gap:
-    """How much later `drum` landed than `other`, where the two were due together."""
-
-    drum: str
-    other: str
-    count: int
-    mean_ms: float
-    sd_ms: float | None
-
-
 def grade_of(accuracy: float) -> str:
     return next(grade for least, grade in GRADES if accuracy >= least)
 
@@ -165,21 +152,6 @@ def drum_figures(notes: NoteTable, extras: HitTable, window_ms: float) -> dict[s
             accent=accent,
         )
     return figures
-
-
-def limb_gaps(notes: NoteTable) -> list[Gap]:
-    firsts, by_moment_ms = moment_firsts(notes.due_s), {}
-    moment = np.arange(len(firsts)).repeat(np.diff(firsts, append=len(notes)))
-    for drum in (drum for drum in notes.drums() if drum in DRUMS):
-        own = np.flatnonzero(notes.is_drum(drum) & notes.is_played)
-        by_moment_ms[drum] = np.full(len(firsts), np.nan)
-        by_moment_ms[drum][moment[own]] = notes.offset_ms[own]
-    gaps = []
-    for drum, other in combinations(by_moment_ms, 2):
-        gaps_ms = by_moment_ms[drum] - by_moment_ms[other]
-        if len(gaps_ms := gaps_ms[~np.isnan(gaps_ms)]):
-            gaps.append(Gap(drum, other, len(gaps_ms), float(gaps_ms.mean()), sd_of(gaps_ms)))
-    return gaps
 
 
 def bar_means(notes: NoteTable, values: Doubles) -> Doubles:

@@ -1,42 +1,63 @@
-"""How far apart the limbs land when they are meant to land together, with no exercise to go by."""
+"""How far apart two limbs land when they are meant to land together."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
+from pocketbox.coach.figures import NoteTable, sd_of
 from pocketbox.music.arrays import Doubles, median, np
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import SAME_STROKE_S, HitTable
+from pocketbox.music.table import Table
 
-_TOGETHER_S = 0.04
-_LEAST_PAIRS = 6
+_PLAYED_TOGETHER_S = 0.04
+_LEAST_PLAYED_PAIRS = 6
 _MASKING = ("snare", "hihat")
 _SAME_MS = 1.0
 _HIDDEN_SHARE = 0.25
 
 
-@dataclass(frozen=True, slots=True)
-class LimbGap:
+@dataclass(frozen=True)
+class Gap:
+    """How much later `drum` landed than `other`."""
+
     drum: str
     other: str
-    median_ms: float
-    """`drum` minus `other`, so negative when `drum` comes first."""
-    spread_ms: float
     count: int
+    mean_ms: float
+    sd_ms: float | None
 
 
-def limb_gaps(hits: HitTable) -> tuple[LimbGap, ...]:
-    times_s = {drum: np.sort(hits.time_s[hits.is_drum(drum)]) for drum in hits.drums()}
-    gaps = []
-    for drum, other in combinations(times_s, 2):
-        own_s, others_s = times_s[drum], np.append(times_s[other], np.inf)
-        near_s = others_s[np.searchsorted(others_s, own_s - _TOGETHER_S)]
-        apart_ms = 1000 * (own_s - near_s)[near_s <= own_s + _TOGETHER_S]
-        if len(apart_ms) >= _LEAST_PAIRS and not ((drum, other) == _MASKING and _hidden(apart_ms)):
-            middle_ms, spread_ms = median(apart_ms), float(apart_ms.std())
-            gaps.append(LimbGap(drum, other, round(middle_ms, 1), round(spread_ms, 1), len(apart_ms)))
-    return tuple(gaps)
+def due_gaps(notes: NoteTable) -> list[Gap]:
+    """Between the notes that were due together."""
+    played = notes.only(notes.is_played)
+    pairs = _pairs(played, played.due_s, played.offset_ms, SAME_STROKE_S)
+    return [Gap(drum, other, len(ms), float(ms.mean()), sd_of(ms)) for drum, other, ms in pairs]
 
 
-def _hidden(apart_ms: Doubles) -> bool:
+def played_gaps(hits: HitTable) -> list[Gap]:
+    """With no exercise, some hits lie together by chance. So it takes several pairs, and their median."""
+    hits = hits.in_order()
+    return [
+        Gap(drum, other, len(ms), round(median(ms), 1), round(float(ms.std()), 1))
+        for drum, other, ms in _pairs(hits, hits.time_s, 1000 * hits.time_s, _PLAYED_TOGETHER_S)
+        if len(ms) >= _LEAST_PLAYED_PAIRS and not ((drum, other) == _MASKING and _is_hidden(ms))
+    ]
+
+
+def _pairs(
+    rows: Table[Any], meant_s: Doubles, landed_ms: Doubles, within_s: float
+) -> Iterator[tuple[str, str, Doubles]]:
+    """For each two drums that meet: how much later the first landed, each time. `meant_s` is in order."""
+    by_drum = {drum: np.flatnonzero(rows.is_drum(drum)) for drum in rows.drums()}
+    for (drum, own), (other, others) in combinations(by_drum.items(), 2):
+        near = others[np.searchsorted(meant_s[others], meant_s[own] - within_s).clip(max=len(others) - 1)]
+        is_together = np.abs(meant_s[near] - meant_s[own]) <= within_s
+        if is_together.any():
+            yield drum, other, (landed_ms[own] - landed_ms[near])[is_together]
+
+
+def _is_hidden(apart_ms: Doubles) -> bool:
     """A hi-hat just behind the snare is often heard at the snare's own time, which is no measurement."""
     same_share = float(np.mean(np.abs(apart_ms) < _SAME_MS))
     return abs(median(apart_ms)) < 2 * _SAME_MS and same_share > _HIDDEN_SHARE

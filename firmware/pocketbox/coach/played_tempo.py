@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pocketbox.coach.schedule import Schedule
-from pocketbox.drums import Hit
+from pocketbox.music.hits import Hit
 
 _FEWEST_HITS, _OPENING_HITS, _OPENING_NOTES = 16, 64, 256
 _STEP = 1.003

@@ -8,7 +8,7 @@ from statistics import fmean, linear_regression, variance
 from typing import Literal, NamedTuple
 
 from pocketbox.coach.figures import GRADES, Estimate, ScoredNote, estimate_mean
-from pocketbox.coach.score import LEVELS
+from pocketbox.coach.tally import LEVELS
 
 GROUP = 3
 """How many takes from each end are compared, and how many in a row earn the next level."""

@@ -4,24 +4,16 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pocketbox.drums import BASS, DRUMS, LABELS
 from pocketbox.errors import InputError
 from pocketbox.music.arrays import Doubles, Ints, median, np
 from pocketbox.music.exercise import Exercise
+from pocketbox.music.hits import SAME_STROKE_S
+from pocketbox.music.instruments import (
+    instrument_of,
+)
+from pocketbox.music.pieces import DRUMS, LABELS, with_stand_ins
 from pocketbox.music.table import Table
 
-# What stands in for a piece that the kit lacks, nearest first. Nothing stands in for the kick or the snare.
-KIN = {
-    "hihat": ("hihat_open", "ride"),
-    "hihat_open": ("hihat", "ride"),
-    "ride": ("hihat", "hihat_open", "crash"),
-    "crash": ("ride", "hihat_open", "hihat"),
-    "tom_high": ("tom_mid", "tom_low"),
-    "tom_mid": ("tom_high", "tom_low"),
-    "tom_low": ("tom_mid", "tom_high"),
-}
-TOGETHER_S = 0.03
-"""Notes closer than this are one moment: on one drum, one stroke."""
 _MIN_REACH_S, _MAX_REACH_S = 0.06, 0.1
 
 
@@ -91,12 +83,11 @@ _last: tuple[Exercise, tuple[frozenset[str], float], Schedule] | None = None
 
 def _stand_ins(exercise: Exercise, kit_drums: Collection[str]) -> dict[str, str | None]:
     """The kit's drum for each of the exercise's. Refuses a kit that can play none of them."""
-    if exercise.is_bass and BASS not in kit_drums:
-        raise InputError(f"{exercise.name} is a bass line, and the kit is drums")
-    if not exercise.is_bass and set(kit_drums) == {BASS}:
-        raise InputError(f"{exercise.name} is for drums, and the instrument is the bass")
+    own, given = exercise.played_on, instrument_of(kit_drums)
+    if own != given and set(own.pieces).isdisjoint(kit_drums):
+        raise InputError(f"{exercise.name} is for the {own.name}, not the {given.name}")
     stand_in = {
-        drum: next((kin for kin in (drum, *KIN.get(drum, ())) if kin in kit_drums), None)
+        drum: next((kin for kin in with_stand_ins(drum) if kin in kit_drums), None)
         for drum in exercise.table.drums()
     }
     if not any(stand_in.values()):
@@ -119,9 +110,7 @@ def _new_schedule(exercise: Exercise, kit_drums: Collection[str], bpm: float) ->
     written, bar_lines = exercise.table, np.array(exercise.bar_lines)
     bar = np.searchsorted(bar_lines[:-1], written.beat, "right") - 1
     time_s = exercise.seconds_at_each(written.beat, bpm)
-    length_s = written.length_beats
-    if exercise.is_bass:
-        length_s = exercise.seconds_at_each(written.beat + length_s, bpm) - time_s
+    length_s = exercise.seconds_at_each(written.beat + written.length_beats, bpm) - time_s
     beat = written.beat - bar_lines[bar]
     due = DueTable(written.drum, time_s, bar, beat, written.velocity, length_s, names=written.names)
     played_on = np.array([due.names.index(kin) if (kin := stand_in.get(d)) else -1 for d in due.names])[
@@ -142,23 +131,23 @@ def _as_strokes(notes: DueTable) -> DueTable:
     is_kept, length_s = np.ones(len(notes), bool), notes.length_s.copy()
     for drum in notes.drums():
         own = np.flatnonzero(notes.is_drum(drum))
-        if (np.diff(notes.time_s[own]) < TOGETHER_S).any():
-            firsts = moment_firsts(notes.time_s[own])
+        if (np.diff(notes.time_s[own]) < SAME_STROKE_S).any():
+            firsts = _stroke_firsts(notes.time_s[own])
             is_kept[np.delete(own, firsts)] = False
             # A chord sounds until its last string stops.
             length_s[own[firsts]] = np.fmax.reduceat(length_s[own], firsts)
     return notes if is_kept.all() else replace(notes, length_s=length_s).only(is_kept)
 
 
-def moment_firsts(times_s: Doubles) -> Ints:
-    """The index at which each moment opens. It takes in all that comes within TOGETHER_S of that."""
-    firsts = np.flatnonzero(np.diff(times_s, prepend=-np.inf) >= TOGETHER_S)
+def _stroke_firsts(times_s: Doubles) -> Ints:
+    """The index at which each stroke opens. It takes in all that comes within SAME_STROKE_S of that."""
+    firsts = np.flatnonzero(np.diff(times_s, prepend=-np.inf) >= SAME_STROKE_S)
     ends, inner = np.append(firsts, len(times_s))[1:], []
-    is_run = times_s[ends - 1] - times_s[firsts] >= TOGETHER_S  # small steps that add up, as in a roll
+    is_run = times_s[ends - 1] - times_s[firsts] >= SAME_STROKE_S  # small steps that add up, as in a roll
     for first, end in zip(firsts[is_run].tolist(), ends[is_run].tolist(), strict=True):
         opened_s = times_s[first]
         for at, time_s in enumerate(times_s[first:end].tolist(), first):
-            if time_s - opened_s >= TOGETHER_S:
+            if time_s - opened_s >= SAME_STROKE_S:
                 opened_s = time_s
                 inner.append(at)
     return np.sort(np.append(firsts, inner)) if inner else firsts
@@ -167,6 +156,6 @@ def moment_firsts(times_s: Doubles) -> Ints:
 def _reach_s(times_s: Doubles, bpm: float) -> float:
     """Half the usual step between notes: a hit further off than that is in another place in the bar."""
     steps_s = np.diff(times_s)
-    steps_s = steps_s[steps_s >= TOGETHER_S]
+    steps_s = steps_s[steps_s >= SAME_STROKE_S]
     most_s = max(_MAX_REACH_S, 60 / bpm / 8)  # slow tempos allow a thirty-second note
     return min(max(median(steps_s) / 2, _MIN_REACH_S), most_s) if len(steps_s) else most_s

@@ -1,99 +1,32 @@
 """Score a take: the hits that were heard, against the notes that were due."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
-from pocketbox.coach import alignment, figures
+from pocketbox.coach import alignment
 from pocketbox.coach.advice import advise
-from pocketbox.coach.figures import DrumFigures, Estimate, Gap, NoteTable, ScoredNote, rounded
-from pocketbox.coach.lengths import LengthFigures, length_figures
+from pocketbox.coach.figures import DrumFigures, NoteTable, ScoredNote, rounded
 from pocketbox.coach.matching import pair_off
 from pocketbox.coach.schedule import DueTable, Schedule, make_schedule
-from pocketbox.drums import Hit
+from pocketbox.coach.tally import LEVELS, Tally
 from pocketbox.errors import InputError
 from pocketbox.music.arrays import Ints, np
 from pocketbox.music.exercise import MAX_BPM, MIN_BPM, Exercise
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import Hit, HitTable
 from pocketbox.music.json_rows import Choices, JsonRows, Numbers
 
 FORMAT = 1
-LEVELS = {"beginner": 40, "intermediate": 20, "pro": 10}
-"""How many ms early or late a note may be and still count."""
 MAX_NOTES = 500_000
 MAX_LENGTH_S = 3 * 3600
 
 
 @dataclass(frozen=True)
-class Score:
-    """The fields are the record of a take; every statistic is derived from them."""
-
-    exercise_name: str
-    level: str
-    bpm: float
-    start_s: float
-    start_found: bool
-    """The first beat was fitted to the playing, so leans tell only how the drums lie against each other."""
-    repeats: int
-    """Passes begun. The last is cut short when the playing stopped part way through it."""
-    bars: int
-    notes: Sequence[ScoredNote]
-    extras: Sequence[Hit]
-    hits_outside: int
-    """Hits before the first beat or after the last bar, which cost nothing."""
-    folded: dict[str, str]
-    """The drum that stood in for each piece that the kit lacks."""
-    not_scored: dict[str, int]
-    """The count of notes for each piece that the kit lacks and has no kin for."""
-
-    @property
-    def window_ms(self) -> int:
-        return LEVELS[self.level]
-
-    @cached_property
-    def table(self) -> NoteTable:
-        return NoteTable.of(self.notes)
-
-    @cached_property
-    def extras_table(self) -> HitTable:
-        return HitTable.of(self.extras)
-
-    @cached_property
-    def drums(self) -> dict[str, DrumFigures]:
-        return figures.drum_figures(self.table, self.extras_table, self.window_ms)
-
-    @cached_property
-    def gaps(self) -> list[Gap]:
-        return figures.limb_gaps(self.table)
-
-    @cached_property
-    def drift(self) -> Estimate | None:
-        return figures.drift(self.table, self.drums)
-
-    @property
-    def played_count(self) -> int:
-        """How many of the notes were not missed."""
-        return len(self.table.played_offsets_ms)
-
-    @property
-    def accuracy(self) -> float:
-        in_window = sum(drum.in_window for drum in self.drums.values())
-        return round(100 * in_window / (len(self.notes) + len(self.extras)), 1)
-
-    @property
-    def grade(self) -> str:
-        return figures.grade_of(self.accuracy)
-
-    @cached_property
-    def lengths(self) -> LengthFigures | None:
-        """None for drums. For the bass, `accuracy` and `grade` are of the timing and these of the lengths."""
-        return self.lengths_at(self.level)
-
-    def lengths_at(self, level: str) -> LengthFigures | None:
-        return length_figures(self.table, self.extras_table, level)
+class Score(Tally):
+    """A tally with its advice, and its stored form."""
 
     @cached_property
     def advice(self) -> str:

@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from statistics import linear_regression, median
 from typing import Any, Literal
 
 from pocketbox.coach.figures import rounded
-from pocketbox.coach.limb_gaps import LimbGap, limb_gaps
-from pocketbox.drums import Hit
+from pocketbox.coach.limb_gaps import Gap, played_gaps
 from pocketbox.music.arrays import np
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import Hit, HitTable
 
 Pace = Literal["rushing", "on tempo", "dragging"]
 Curve = tuple[tuple[float, float], ...]
@@ -25,6 +24,7 @@ _RECOUNTS = (2, 1 / 2, 3, 1 / 3, 3 / 2, 2 / 3, 4 / 3, 3 / 4)
 _RECOUNT_SLACK = 0.035
 _NEIGHBOURS = 5
 _SAME_TEMPO = 0.05
+_GAP_KEYS = {"drum": "drum", "other": "other", "mean_ms": "median_ms", "sd_ms": "spread_ms", "count": "count"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +32,7 @@ class StageSummary:
     """A figure is None when too little was heard to give it."""
 
     curve: Curve
-    gaps: tuple[LimbGap, ...]
+    gaps: tuple[Gap, ...]
     target_bpm: float | None
     bpm: float | None = None
     spread_percent: float | None = None
@@ -58,8 +58,14 @@ class StageSummary:
             "spread_percent": rounded(self.spread_percent),
             "drift_bpm": rounded(self.drift_bpm),
             "tempo": [{"time_s": round(time_s, 2), "bpm": round(bpm, 2)} for time_s, bpm in self.curve],
-            "gaps": [asdict(gap) for gap in self.gaps],
+            "gaps": [{key: getattr(gap, field) for field, key in _GAP_KEYS.items()} for gap in self.gaps],
         }
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "StageSummary":
+        curve = tuple((point["time_s"], point["bpm"]) for point in data["tempo"])
+        gaps = tuple(Gap(**{field: gap[key] for field, key in _GAP_KEYS.items()}) for gap in data["gaps"])
+        return cls(curve, gaps, *(data[key] for key in ("target_bpm", "bpm", "spread_percent", "drift_bpm")))
 
 
 def pace_against(bpm: float, target_bpm: float) -> Pace:
@@ -71,7 +77,7 @@ def summarise_stage(
     points: Sequence[tuple[float, float]], hits: Sequence[Hit] = (), target_bpm: float | None = None
 ) -> StageSummary:
     """`points` are seconds and beats a minute, in order of time. With no `hits` there are no gaps."""
-    gaps = limb_gaps(HitTable.of(hits))
+    gaps = tuple(played_gaps(HitTable.of(hits)))
     if len(points) < _LEAST_POINTS:
         return StageSummary((), gaps, target_bpm)
     curve = _counted_one_way(points)

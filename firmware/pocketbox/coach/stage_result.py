@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from pocketbox.coach.limb_gaps import LimbGap
 from pocketbox.coach.stage import StageSummary
 
 STAGE_CHECK = "stage_check"
@@ -14,10 +13,7 @@ def stage_score(summary: StageSummary) -> dict[str, Any]:
 
 
 def stored_summary(score: dict[str, Any]) -> StageSummary:
-    curve = tuple((point["time_s"], point["bpm"]) for point in score["tempo"])
-    gaps = tuple(LimbGap(**gap) for gap in score["gaps"])
-    figures = {key: score[key] for key in ("target_bpm", "bpm", "spread_percent", "drift_bpm")}
-    return StageSummary(curve, gaps, **figures)
+    return StageSummary.from_json(score)
 
 
 def minutes(time_s: float) -> str:

@@ -8,7 +8,8 @@ from statistics import fmean, pstdev
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.coach.score import LEVELS, Score
+from pocketbox.coach.score import Score
+from pocketbox.coach.tally import LEVELS
 from pocketbox.errors import InputError
 
 Floats = NDArray[np.float64]

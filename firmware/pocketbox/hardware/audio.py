@@ -6,7 +6,7 @@ What is written at frame n comes back, through a cable, at frame n plus the roun
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from pocketbox.drums import RATE_HZ
+from pocketbox.music.hits import RATE_HZ
 
 if TYPE_CHECKING:
     import numpy as np

@@ -4,11 +4,11 @@ from math import gcd
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.hardware.audio import MOST_AHEAD_FRAMES, Heard
 from pocketbox.hardware.audio_link import FRAMES, RING_FRAMES, XRUNS, Link
 from pocketbox.hardware.tape import Tape
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 
 _SAFE_AHEAD_FRAMES = RATE_HZ // 10
 _KEPT_FRAMES = RING_FRAMES - RATE_HZ

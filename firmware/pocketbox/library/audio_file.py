@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.formats.audio_decoder import Decoder
 from pocketbox.library.formats.audio_survey import Survey
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 
 LONGEST_S = 2 * 3600
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8_000, 192_000

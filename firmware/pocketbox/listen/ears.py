@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Protocol
 
-from pocketbox.drums import BASS, BUILT_IN_KITS, Hit
 from pocketbox.errors import InputError
 from pocketbox.listen.captured.capture import study_capture
 from pocketbox.listen.captured.kit import Kit, learn_kit
 from pocketbox.listen.captured.listener import Listener
 from pocketbox.listen.method import DEFAULT_METHOD, Method
 from pocketbox.listen.native import Floats
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import Hit, HitTable
+from pocketbox.music.instruments import BASS, BUILT_IN_KITS
 
 
 class Ear(Protocol):

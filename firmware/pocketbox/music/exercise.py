@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
-from pocketbox.drums import BASS, DRUM_KIT
 from pocketbox.errors import InputError
 from pocketbox.music.arrays import Doubles, Ints, np
+from pocketbox.music.instruments import BASS, Instrument, instrument_of
 from pocketbox.music.table import Table
 
 FORMAT = 1
@@ -97,8 +97,8 @@ class Exercise:
     about: str = ""
 
     @cached_property
-    def is_bass(self) -> bool:
-        return any(note.drum == BASS for note in self.notes)
+    def played_on(self) -> Instrument:
+        return instrument_of({note.drum for note in self.notes})
 
     @cached_property
     def table(self) -> WrittenTable:
@@ -107,7 +107,12 @@ class Exercise:
 
     @property
     def instrument(self) -> str:
-        return BASS if self.is_bass else DRUM_KIT
+        return self.played_on.name
+
+    @property
+    def is_bass(self) -> bool:
+        """A released name. Ask `played_on` instead."""
+        return self.instrument == BASS
 
     def meter_of(self, bar: int) -> Meter:
         passed = bisect_right(self.meter_changes, bar, key=lambda change: change.bar)
@@ -154,14 +159,14 @@ class Exercise:
         edges = (
             bisect_left(self.notes, at, key=lambda note: note.beat + _AHEAD_BEATS) for at in (begin, end)
         )
-        notes = self.notes[picked := slice(*edges)]
+        notes = self.notes[slice(*edges)]
         if begin:
             notes = tuple(replace(note, beat=max(0.0, round(note.beat - begin, 9))) for note in notes)
-        if self.is_bass:
+        if self.played_on.holds_notes:
             notes = tuple(note.cut_at(end - begin) for note in notes)
         if not notes:
-            raise InputError(f"{self.name}: no {'bass' if self.is_bass else 'drum'} notes in {span}")
-        part = replace(
+            raise InputError(f"{self.name}: no {self.played_on.noun} notes in {span}")
+        return replace(
             self,
             name=f"{self.name} ({span})",
             bpm=[tempo.bpm for _, tempo in self._tempo_map if tempo.beat <= begin][-1],
@@ -177,15 +182,6 @@ class Exercise:
                 if first < bar <= last
             ),
         )
-        if first == 1 and "table" in vars(self):  # a take has been stopped, and its result is awaited
-            table = self.table[picked]
-            lengths = np.minimum(table.length_beats, (end - table.beat).round(9))
-            vars(part).update(
-                table=replace(table, length_beats=lengths),
-                is_bass=self.is_bass,
-                bar_lines=self.bar_lines[: last + 1],
-            )
-        return part
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -1,12 +1,30 @@
-"""A take's hits."""
+"""Strokes as they were heard, the rate of all audio, and when two strokes are one."""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
-from pocketbox.drums import Hit
 from pocketbox.music.arrays import Doubles, np
 from pocketbox.music.json_rows import Choices, JsonRows, Numbers
 from pocketbox.music.table import Table
+
+RATE_HZ = 48_000
+SAME_STROKE_S = 0.035
+"""Two strokes on one piece that are closer than this are heard as one, so a score asks for only one."""
+COPIED_NOTE_S = 0.01
+"""A file's notes this close are copies of one, even for a player who slows the exercise down."""
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """One stroke as it was heard."""
+
+    drum: str
+    time_s: float
+    """The onset: for the stroke heard alone, the first sample above 10 % of its peak."""
+    level_db: float
+    """The RMS level of the stroke's first 50 ms, heard alone, relative to full scale."""
+    duration_s: float | None = None
+    """How long a bass note was held. A drum has none."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,12 +6,10 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any, ClassVar, Self, TypeVar, overload
 
-from pocketbox.drums import LABELS
 from pocketbox.music.arrays import Flags, Ints, np
+from pocketbox.music.pieces import CODES
 
 Row = TypeVar("Row")
-
-DRUM_CODES = {drum: code for code, drum in enumerate(LABELS)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +21,14 @@ class Table(Sequence[Row]):
 
     drum: Ints
     """Places in `names`."""
-    names: tuple[str, ...] = field(default=tuple(DRUM_CODES), kw_only=True)
-    """Those of DRUM_CODES, and then any that a caller has made up."""
+    names: tuple[str, ...] = field(default=tuple(CODES), kw_only=True)
+    """Those of CODES, and then any that a caller has made up."""
 
     @classmethod
     def of(cls, rows: Iterable[Row]) -> Self:
         if isinstance(rows, cls):
             return rows
-        rows, codes = list(rows), dict(DRUM_CODES)
+        rows, codes = list(rows), dict(CODES)
         drums = [codes.setdefault(drum, len(codes)) for drum in map(attrgetter("drum"), rows)]
         columns = {
             name: np.array(list(map(attrgetter(name), rows)), int if name in cls.whole_columns else float)

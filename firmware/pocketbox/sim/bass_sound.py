@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.bass.signal import Wave
 from pocketbox.listen.native import Floats
+from pocketbox.music.hits import RATE_HZ
 
 TOUCHES = {"finger": (1.6, 0.05), "pick": (1.0, 0.3), "slap": (0.7, 1.0)}
 """How steeply the partials fall, and the size of the attack's click."""

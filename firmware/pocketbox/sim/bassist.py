@@ -5,7 +5,8 @@ import random
 from pocketbox.box.plan import Plan
 from pocketbox.box.sound import PracticeTake
 from pocketbox.coach.schedule import make_schedule
-from pocketbox.drums import BASS, RATE_HZ
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.instruments import BASS
 from pocketbox.sim.bass_sound import BassNote, play_bass
 from pocketbox.sim.rig import SimulatedRig
 

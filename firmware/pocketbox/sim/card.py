@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.hardware.audio import MOST_AHEAD_FRAMES, CardStatus, Heard
 from pocketbox.hardware.tape import Tape
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 
 _STEP_FRAMES = RATE_HZ
 _TAPE_FRAMES = 2 * MOST_AHEAD_FRAMES

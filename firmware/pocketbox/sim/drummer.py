@@ -9,8 +9,8 @@ from pocketbox.box.plan import Plan
 from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.sound import PracticeTake
 from pocketbox.box.sound.practice import SOUND_M_A_SECOND
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.sim.rig import SimulatedRig
 
 _LEAD_S = 0.5

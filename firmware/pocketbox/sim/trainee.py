@@ -9,10 +9,11 @@ import numpy as np
 from pocketbox.box.screens.training_take import TrainingTake
 from pocketbox.box.sound.practice import SOUND_M_A_SECOND
 from pocketbox.coach.schedule import Due, make_schedule
-from pocketbox.drums import DRUMS, RATE_HZ, Hit
 from pocketbox.library.exercises import read_exercise
 from pocketbox.library.store.stored_audio import whole_wav
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import RATE_HZ, Hit
+from pocketbox.music.pieces import DRUMS, PIECES
 from pocketbox.sim.rig import SimulatedRig
 
 Flaw = Callable[[Due], float | None]
@@ -51,13 +52,15 @@ def write_song(midi: Path, pattern: Path, repeats: int) -> Path:
     """A MIDI file of `pattern`, and beside it a track that has a chord and the same drums, dead in time."""
     import mido
 
-    exercise, keys = read_exercise(pattern), {"kick": 36, "snare": 38, "hihat": 42}
-    notes = make_schedule(exercise, keys, exercise.bpm).repeated(repeats * exercise.bars)
+    exercise = read_exercise(pattern)
+    notes = make_schedule(exercise, DRUMS, exercise.bpm).repeated(repeats * exercise.bars)
     track, tick = mido.MidiTrack([mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(exercise.bpm))]), 0
     for note in notes:
         wait = round(note.time_s * exercise.bpm * 8) - tick
         track.append(
-            mido.Message("note_on", channel=9, note=keys[note.drum], velocity=note.velocity, time=wait)
+            mido.Message(
+                "note_on", channel=9, note=PIECES[note.drum].midi_notes[0], velocity=note.velocity, time=wait
+            )
         )
         tick += wait
     mido.MidiFile(ticks_per_beat=480, tracks=[track]).save(midi)

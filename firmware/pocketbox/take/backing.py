@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pocketbox.coach.click import ExerciseClicks
-from pocketbox.drums import RATE_HZ
 from pocketbox.library.store.folder import Store
 from pocketbox.library.store.records import Json
 from pocketbox.library.store.songs import Songs
 from pocketbox.listen.dsp.latency import excerpt
 from pocketbox.listen.dsp.track_leak import PROBE_FRAMES, probe
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 from pocketbox.take.click_sound import LEAD_FRAMES, ClickTrack
 
 PRELUDE_FRAMES = PROBE_FRAMES + RATE_HZ // 2

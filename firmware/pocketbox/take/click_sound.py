@@ -11,9 +11,9 @@ from typing import Protocol
 import numpy as np
 
 from pocketbox.coach.click import BAR, BEAT, GROUP, SUBDIVISION, Click
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.dsp.leak import Clicks, mix
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 
 CLICK_FRAMES = RATE_HZ // 20
 LEAD_FRAMES = RATE_HZ * 3 // 10

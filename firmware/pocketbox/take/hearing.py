@@ -6,7 +6,6 @@ import numpy as np
 
 from pocketbox.coach.click import BAR, BEAT
 from pocketbox.coach.modes import Course
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.errors import InputError
 from pocketbox.library.store.records import Json
 from pocketbox.library.store.take import CLIPPED, KIT_CHANGED, LOUD_TRACK, Setup
@@ -17,7 +16,7 @@ from pocketbox.listen.dsp.track_leak import TrackLeak
 from pocketbox.listen.ears import AnyKit, kit_fits, make_ear
 from pocketbox.music.arrays import Samples
 from pocketbox.music.exercise import Exercise
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import RATE_HZ, Hit, HitTable
 from pocketbox.take.backing import BackedTrack, Backing, click_track
 from pocketbox.take.click_sound import LEAD_FRAMES, ClickTrack, voices
 

@@ -2,11 +2,11 @@
 
 from functools import cached_property
 
-from pocketbox.drums import GENERIC
 from pocketbox.library.store.kits import Kits, StoredKit
 from pocketbox.listen import Capture, learn_kit, study_capture
 from pocketbox.listen.ears import AnyKit, BuiltInKit, with_templates
 from pocketbox.listen.generic import LiveKit
+from pocketbox.music.instruments import GENERIC
 
 
 class LearnedKits:

@@ -7,9 +7,9 @@ import pytest
 
 from pocketbox.box.sound import Deck, Metronome, PracticeTake
 from pocketbox.coach.click import BAR, BEAT, GROUP, SUBDIVISION, MetronomeSetting, TapTempo
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.errors import InputError
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.sim.card import SimulatedCard
 from pocketbox.take.click_sound import CLICK_FRAMES, LEAD_FRAMES, voices
 from support.rig import GROOVE, kit

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pocketbox.coach.click import ExerciseClicks
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.take.click_sound import ClickTrack
 from pocketbox.take.hearing import learn_leak
 from support.rig import GROOVE

@@ -12,8 +12,8 @@ import pytest
 import soxr
 
 from pocketbox.box.sound import NO_AUDIO, Calibration, Deck, PracticeTake
-from pocketbox.drums import RATE_HZ
 from pocketbox.hardware.portaudio_card import PortAudioCard
+from pocketbox.music.hits import RATE_HZ
 from support.jack_server import PERIOD_FRAMES, JackServer, wait_for
 from support.rig import EARLY_FRAMES, GROOVE, errors_ms, kit, performance
 

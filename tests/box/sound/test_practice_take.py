@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from pocketbox.box.sound import NO_AUDIO, Calibration, PracticeTake, hear_again
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.library.store.folder import Store
 from pocketbox.library.store.take import Latency, Setup
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.sim.card import room_response
 from support.rig import GROOVE, Rig, errors_ms, kit
 

@@ -3,8 +3,9 @@
 import pytest
 
 from pocketbox.box.sound import Calibration, KitCapture, LevelMeter
-from pocketbox.drums import DRUMS, RATE_HZ, Hit
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import RATE_HZ, Hit
+from pocketbox.music.pieces import DRUMS
 from pocketbox.sim.card import room_response
 from support.rig import Rig
 

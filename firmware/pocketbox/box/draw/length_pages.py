@@ -9,7 +9,6 @@ from pocketbox.box.draw.fonts import BOLD, LARGE, SMALL
 from pocketbox.box.draw.score_pages import Page, along_bar
 from pocketbox.coach.lengths import LengthFigures
 from pocketbox.coach.score import Score
-from pocketbox.drums import BASS
 from pocketbox.music.exercise import Meter
 
 
@@ -62,7 +61,7 @@ def _lengths(lengths: LengthFigures, canvas: Canvas) -> None:
 
 
 def _touch(score: Score, lengths: LengthFigures, canvas: Canvas) -> None:
-    figures = score.drums[BASS]
+    figures = score.drums[score.notes[0].drum]
     widgets.heading(canvas, "Rests and accents")
     widgets.figure_rows(
         canvas,

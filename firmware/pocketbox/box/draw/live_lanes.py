@@ -5,10 +5,9 @@ import math
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import BOLD, LARGE
-from pocketbox.box.draw.pattern import SHORT_NAMES, TOP_DOWN
 from pocketbox.coach.click import Position
 from pocketbox.coach.running import RunningScore
-from pocketbox.drums import CYMBALS
+from pocketbox.music.pieces import PIECES, top_down
 
 _TOP, _BOTTOM = 20, 52
 _MOST_LANES = 4
@@ -33,7 +32,7 @@ def draw_live(
     canvas.text(0, 4, BOLD.fit(title, WIDTH - LARGE.width("100%") - 3), BOLD)
     widgets.beat_lamps(canvas, 16, 3, (position.beats,), position.beat - 1)
 
-    lanes = _lanes([drum for drum in TOP_DOWN if drum in running.markers])
+    lanes = _lanes(top_down(running.markers))
     height = (_BOTTOM - _TOP) // len(lanes)
     canvas.fill(_MIDDLE, _TOP, 1, _BOTTOM - _TOP)
     for side in (-1, 1):
@@ -51,14 +50,14 @@ def _lanes(drums: list[str]) -> list[list[str]]:
     """On a big kit the cymbals share a lane, and so do the toms. It shows whichever was struck last."""
     lanes: dict[str, list[str]] = {}
     for drum in drums:
-        family = "cymbal" if drum in CYMBALS else drum.partition("_")[0]
+        family = "cymbal" if PIECES[drum].is_cymbal else PIECES[drum].family
         lanes.setdefault(family if len(drums) > _MOST_LANES else drum, []).append(drum)
     return list(lanes.values())
 
 
 def _lane(canvas: Canvas, running: RunningScore, drum: str, now_s: float, top: int, height: int) -> None:
     text_top, markers = top + (height - 6) // 2, running.markers[drum]
-    canvas.text(0, text_top, SHORT_NAMES[drum])
+    canvas.text(0, text_top, PIECES[drum].letters)
     if markers and markers[-1].offset_ms is None and now_s - markers[-1].time_s < _EXTRA_SHOWN_S:
         canvas.invert(0, text_top - 1, _LEFT - 2, min(9, height))
     shares = [m.offset_ms / running.window_ms / _WINDOWS_A_SIDE for m in markers if m.offset_ms is not None]

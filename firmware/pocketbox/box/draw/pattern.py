@@ -5,12 +5,10 @@ from collections.abc import Sequence
 from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_TOP
 from pocketbox.music.exercise import Exercise, Meter, emphasis
+from pocketbox.music.pieces import PIECES, top_down
 
-TOP_DOWN = ("crash", "ride", "hihat_open", "hihat", "tom_high", "tom_mid", "snare", "tom_low", "kick")
-SHORT_NAMES = dict(zip(TOP_DOWN, ("CR", "RD", "OH", "HH", "T1", "T2", "SN", "T3", "BD"), strict=True))
 GRID_LEFT = 18
 _GRID_WIDTH = WIDTH - GRID_LEFT
-_CYMBALS = TOP_DOWN[:4]
 _MOST_NAMED_LANES = 5
 
 
@@ -25,21 +23,21 @@ def beat_lines(canvas: Canvas, meter: Meter) -> None:
 
 def draw_pattern(canvas: Canvas, exercise: Exercise, bar: int, playhead: float | None = None) -> None:
     """`bar` counts from 1, and `playhead` runs from 0 to 1 through it."""
-    if exercise.is_bass:
-        _bass_line(canvas, exercise, bar)
+    if exercise.played_on.holds_notes:
+        _held_notes(canvas, exercise, bar)
     else:
         _drums(canvas, exercise, bar)
     if playhead is not None:
         canvas.fill(beat_x(playhead, 1), BODY_TOP, 1, BODY_BOTTOM - BODY_TOP)
 
 
-def _bass_line(canvas: Canvas, exercise: Exercise, bar: int) -> None:
+def _held_notes(canvas: Canvas, exercise: Exercise, bar: int) -> None:
     """A block for each note, taller when louder, and higher when its pitch is. A tie runs off the edge."""
     begin, end = exercise.bar_lines[bar - 1 : bar + 1]
     beat_lines(canvas, exercise.meter_of(bar))
     middle = (BODY_TOP + BODY_BOTTOM) // 2
     notes = [n for n in exercise.notes if n.beat < end and n.beat + (n.length_beats or 0.1) > begin + 1e-6]
-    canvas.text(0, BODY_TOP + 1, "BS")
+    canvas.text(0, BODY_TOP + 1, PIECES[exercise.notes[0].drum].letters)
     pitches = [note.pitch or 0 for note in notes]
     for note, pitch in zip(notes, pitches, strict=True):
         left, right = (
@@ -62,11 +60,11 @@ def _drums(canvas: Canvas, exercise: Exercise, bar: int) -> None:
     if len(used) > _MOST_NAMED_LANES:
         used = {note.drum for note in notes}
     beat_lines(canvas, meter)
-    middles = _lanes(canvas, [drum for drum in TOP_DOWN if drum in used])
+    middles = _lanes(canvas, top_down(used))
     radius = 2 if len(used) <= _MOST_NAMED_LANES + 1 else 1
     for note in notes:
         x = beat_x(note.beat - begin, meter.beats)
-        _note(canvas, x, middles[note.drum], radius, note.drum in _CYMBALS, emphasis(note.velocity))
+        _note(canvas, x, middles[note.drum], radius, PIECES[note.drum].is_cymbal, emphasis(note.velocity))
 
 
 def _lanes(canvas: Canvas, drums: Sequence[str]) -> dict[str, int]:
@@ -75,7 +73,7 @@ def _lanes(canvas: Canvas, drums: Sequence[str]) -> dict[str, int]:
     top = (BODY_TOP + BODY_BOTTOM - height * (len(drums) - 1)) / 2 - 0.5
     middles = {drum: round(top + lane * height) for lane, drum in enumerate(drums)}
     for drum in drums[:: 1 if len(drums) <= _MOST_NAMED_LANES else -2]:
-        canvas.text(0, middles[drum] - 3, SHORT_NAMES[drum])
+        canvas.text(0, middles[drum] - 3, PIECES[drum].letters)
     return middles
 
 

@@ -8,9 +8,9 @@ from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import BOLD, LARGE, SMALL
 from pocketbox.box.draw.score_pages import Page
 from pocketbox.coach.progress import GROUP, Change
-from pocketbox.coach.score import LEVELS
-from pocketbox.drums import LABELS
+from pocketbox.coach.tally import LEVELS
 from pocketbox.library.store.series import Series
+from pocketbox.music.pieces import LABELS
 from pocketbox.words import counted
 
 _CHART_LEFT, _CHART_TOP, _CHART_BOTTOM = 48, 14, 49

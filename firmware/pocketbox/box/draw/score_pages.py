@@ -8,14 +8,15 @@ from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import BOLD, DIGITS, SMALL
 from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_LINES, BODY_TOP
-from pocketbox.coach.figures import DrumFigures, Gap
+from pocketbox.coach.figures import DrumFigures
+from pocketbox.coach.limb_gaps import Gap
 from pocketbox.coach.score import Score
-from pocketbox.drums import LABELS
 from pocketbox.music.exercise import Meter
+from pocketbox.music.pieces import PIECES
 
 Page = Callable[[Canvas], None]
 
-_NAMES = LABELS | {"hihat_open": "open hat"}
+_NAMES = {name: piece.short_label or piece.label for name, piece in PIECES.items()}
 _SCALE_MIDDLE, _SCALE_REACH = 66, 24
 _CHART_LEFT, _CHART_MIDDLE, _CHART_REACH = 28, 31, 18
 

@@ -9,7 +9,7 @@ from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import BOLD, DIGITS, HUGE_DIGITS, LARGE
 from pocketbox.box.draw.score_pages import Page, gap_row, remark_pages
 from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_TOP
-from pocketbox.coach.limb_gaps import LimbGap
+from pocketbox.coach.limb_gaps import Gap
 from pocketbox.coach.stage import StageSummary, pace_against
 from pocketbox.coach.stage_chart import scale_bpm, stretches
 from pocketbox.coach.stage_result import minutes
@@ -111,9 +111,9 @@ def _steadiness(summary: StageSummary, canvas: Canvas) -> None:
     widgets.figure_rows(canvas, *rows, first_line=2)
 
 
-def _gaps(gaps: Sequence[LimbGap], canvas: Canvas) -> None:
+def _gaps(gaps: Sequence[Gap], canvas: Canvas) -> None:
     widgets.heading(canvas, "Limb gaps", "ms")
     if not gaps:
         widgets.paragraph(canvas, "No two drums were heard together often enough.")
-    widest = sorted(gaps, key=lambda gap: -abs(gap.median_ms))[: widgets.BODY_LINES]
-    widgets.figure_rows(canvas, *(gap_row(gap.drum, gap.other, gap.median_ms) for gap in widest))
+    widest = sorted(gaps, key=lambda gap: -abs(gap.mean_ms))[: widgets.BODY_LINES]
+    widgets.figure_rows(canvas, *(gap_row(gap.drum, gap.other, gap.mean_ms) for gap in widest))

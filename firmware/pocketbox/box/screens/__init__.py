@@ -1,1 +1,1 @@
-"""One module a screen. `pocketbox.box.screen` says what a screen is."""
+"""One module a screen. `View` in box/stack.py says what a screen is."""

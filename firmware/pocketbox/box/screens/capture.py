@@ -10,9 +10,9 @@ from pocketbox.box.screen import DOWN
 from pocketbox.box.screens.job import JobScreen
 from pocketbox.box.screens.message import Message
 from pocketbox.box.sound import KitCapture
-from pocketbox.drums import LABELS
 from pocketbox.library.store.records import DamagedError
 from pocketbox.listen import Capture, learn_kit
+from pocketbox.music.pieces import LABELS
 
 _DONE_SHOWN_S = 1.0  # also lets the last drum ring out
 _LAMP_SIZE, _LAMP_PITCH = 12, 18

@@ -3,7 +3,6 @@
 from functools import partial
 from pathlib import Path
 
-from pocketbox.box.choices import FIRST_EXERCISES
 from pocketbox.box.context import Box
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.plan import choose_exercise
@@ -74,5 +73,5 @@ class RemoveExercise(Menu):
         for path in files:
             remove_exercise(path)
             if self.box.choices.exercise in (path.stem, path.name):
-                choose_exercise(self.box.choices, FIRST_EXERCISES[self.box.choices.instrument])
+                choose_exercise(self.box.choices, self.box.choices.played_on.first_exercise)
         self.box.close()

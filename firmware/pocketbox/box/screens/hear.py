@@ -5,14 +5,14 @@ from collections import deque
 from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
-from pocketbox.box.draw.pattern import SHORT_NAMES, draw_pattern
+from pocketbox.box.draw.pattern import draw_pattern
 from pocketbox.box.plan import Plan
 from pocketbox.box.screens.job import JobScreen
 from pocketbox.box.sound import Playback, Preview
-from pocketbox.drums import DRUMS, LABELS
 from pocketbox.library.store.take import Take
 from pocketbox.listen.captured.stems import separate
 from pocketbox.listen.ears import with_templates
+from pocketbox.music.pieces import DRUMS, LABELS, PIECES
 from pocketbox.take.backing import stored_backing
 
 _PREVIEW_BARS = 4
@@ -79,7 +79,7 @@ class HearTake(_Hear):
         solo, following = self._solos[0], self._solos[1 % len(self._solos)]
         self.title = widgets.sentence(LABELS[solo]) if solo else f"Take {self._take.id}"
         if len(self._solos) > 1:
-            self.ok_hint = f"● Solo {SHORT_NAMES[following]}" if following else "● All drums"
+            self.ok_hint = f"● Solo {PIECES[following].letters}" if following else "● All drums"
 
     def make_job(self) -> Playback | None:
         plan, solo = self.plan, self._solos[0]

@@ -15,7 +15,7 @@ from pocketbox.box.screens.stage import StageScreen
 from pocketbox.box.screens.stick import open_stick
 from pocketbox.box.screens.storage import Storage
 from pocketbox.box.screens.training import TrainingList
-from pocketbox.drums import BASS, DRUM_KIT
+from pocketbox.music.instruments import INSTRUMENTS
 
 _BACKING_OUT_S = 0.8
 
@@ -55,8 +55,8 @@ class Home(Menu):
         ]
 
     def _switch_instrument(self) -> None:
-        choices = self.box.choices
-        choices.take_up(DRUM_KIT if choices.instrument == BASS else BASS)
+        choices, names = self.box.choices, list(INSTRUMENTS)
+        choices.take_up(names[(names.index(choices.instrument) + 1) % len(names)])
 
     def tick(self) -> None:
         status = self.box.deck.status

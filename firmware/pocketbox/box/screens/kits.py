@@ -7,8 +7,9 @@ from pocketbox.box.draw.widgets import sentence
 from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.screens.menu import Confirm, Item, Menu
 from pocketbox.box.screens.new_kit import new_kit
-from pocketbox.drums import DRUMS, GENERIC, LABELS
 from pocketbox.library.store.kits import StoredKit
+from pocketbox.music.instruments import GENERIC
+from pocketbox.music.pieces import DRUMS, LABELS
 
 
 class KitList(Menu):

@@ -11,9 +11,10 @@ from pocketbox.box.screen import DOWN, Screen
 from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.name import PickName
-from pocketbox.drums import DRUMS, GENERIC, LABELS
 from pocketbox.errors import InputError
 from pocketbox.library.store.kits import check_kit_name
+from pocketbox.music.instruments import GENERIC
+from pocketbox.music.pieces import DRUMS, LABELS
 
 _READY_NAMES = ("My kit", "Home", "Studio", "Rehearsal", "Stage", "School", "Pads")
 _USUAL_DRUMS = ("kick", "snare", "hihat")

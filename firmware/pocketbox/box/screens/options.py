@@ -7,8 +7,7 @@ from pocketbox.box.screens.dial import Dial
 from pocketbox.box.screens.exercises import ExerciseList
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.tempo import Tempo
-from pocketbox.coach.score import LEVELS
-from pocketbox.drums import BASS
+from pocketbox.coach.tally import LEVELS
 from pocketbox.music.exercise import Exercise
 
 _LONGEST_LOOP_BARS = 2
@@ -23,6 +22,7 @@ class Options(Menu):
         self.note = f"within {LEVELS[choices.level]} ms"
         first_bar = Item("From bar", partial(self._first_bar, exercise), str(choices.first_bar))
         input_words = "find it" if choices.bass_input is None else str(choices.bass_input + 1)
+        own_input = Item(f"{choices.instrument.capitalize()} input", self._next_input, input_words)
         return [
             Item("Exercise", lambda: box.open(ExerciseList(box)), exercise.name),
             Item("Tempo", partial(self._tempo, exercise), f"{chosen_bpm(choices, exercise)} bpm"),
@@ -30,7 +30,7 @@ class Options(Menu):
             *([first_bar] if exercise.bars > _LONGEST_LOOP_BARS else []),
             Item("Level", self._next_level, choices.level),
             Item("Hands-free", self._toggle_hands_free, "on" if choices.hands_free else "off"),
-            *([Item("Bass input", self._next_input, input_words)] if choices.instrument == BASS else []),
+            *([own_input] if choices.played_on.own_kit else []),
         ]
 
     def _next_input(self) -> None:

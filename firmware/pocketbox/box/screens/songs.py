@@ -9,14 +9,14 @@ from pocketbox.box.context import Box
 from pocketbox.box.screens.dial import Dial
 from pocketbox.box.screens.menu import Confirm, Item, Menu
 from pocketbox.box.screens.message import Message
-from pocketbox.box.screens.stick import Finished, OnStick, StickWork
+from pocketbox.box.screens.stick_work import Finished, OnStick, StickWork
 from pocketbox.box.training import change_mode, chosen_mode, chosen_song, songs_of
 from pocketbox.coach.modes import PlayAlong
-from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.stick.volume import StickError
 from pocketbox.library.store.records import OnProgress
 from pocketbox.library.store.songs import Pair, Song
+from pocketbox.music.hits import RATE_HZ
 
 _LEADS_MS = range(0, 10_000, 5)
 

@@ -5,13 +5,12 @@ The library's stick modules are imported when a stick comes, to keep them out of
 
 import logging
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
-from pocketbox.box.chore import Chore, StoppedError
 from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
@@ -19,9 +18,9 @@ from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.set_lists import bring_in_set_lists, set_list_items
 from pocketbox.box.screens.setup import Welcome
-from pocketbox.box.screens.working import Working
+from pocketbox.box.screens.songs import SongsOnStick
+from pocketbox.box.screens.stick_work import Finished, OnStick, StickWork
 from pocketbox.library.stick.set_list_import import Offered
-from pocketbox.library.stick.volume import StickError, pulled_out
 from pocketbox.library.store.records import OnProgress
 from pocketbox.library.store.songs import Pair, find_pairs
 from pocketbox.words import counted
@@ -30,7 +29,6 @@ if TYPE_CHECKING:
     from pocketbox.library.stick.backup import Backup, Moved
     from pocketbox.library.stick.exercise_import import Imported
 
-T = TypeVar("T")
 
 _LOOK_EVERY_S = 0.5
 _MOST_PROBLEMS_SHOWN = 20
@@ -70,60 +68,6 @@ def open_stick(box: Box) -> None:
         box.open(Reading(box, root))
     else:
         box.open(Message(box, "USB stick", "Plug in a stick to export your takes, or to bring in exercises."))
-
-
-class OnStick:
-    """Closed when its stick is pulled."""
-
-    root: Path
-
-
-class StickWork(Working[T]):
-    """However it ends, the stick is flushed before anything is said."""
-
-    note = "Do not pull"
-
-    def __init__(
-        self, box: Box, root: Path, title: str, work: Callable[[OnProgress], T], then: Callable[[T], None]
-    ) -> None:
-        super().__init__(box, title, work, then)
-        self.root = root
-        self._is_pulled = False
-
-    def tick(self) -> None:
-        self._is_pulled |= self.box.stick.folder() != self.root
-        super().tick()
-
-    def work(self, on_progress: OnProgress) -> T:
-        def report(share: float) -> None:
-            on_progress(share)
-            if self._is_pulled:
-                raise pulled_out(self.root)
-
-        try:
-            return super().work(report)
-        finally:
-            try:
-                self.box.stick.flush()
-            except OSError:
-                raise StickError(self.root, "failed", "plug it in again, or try another") from None
-
-    def ended(self, chore: Chore[T]) -> None:
-        box = self.box
-        try:
-            if self._is_pulled:
-                raise pulled_out(self.root)
-            result = chore.result()
-        except StoppedError:
-            box.replace(Message(box, "Stopped", "The stick is safe to pull. The next try finishes the job."))
-        except StickError as error:
-            log.warning("%s", error)
-            # Not above the stick's menu, or it would go when that closes.
-            below = [screen for screen in box.screens[:-1] if not isinstance(screen, OnStick)]
-            text = f"Nothing is lost. {widgets.sentence(error.remedy)}."
-            box.show([*below, Message(box, f"Stick {error.cause}", text)])
-        else:
-            self._then(result)
 
 
 @dataclass
@@ -214,8 +158,6 @@ class StickMenu(Menu, OnStick):
         self.box.open(StickWork(self.box, self.root, "Backing up", work, done))
 
     def _offer_songs(self) -> None:
-        from pocketbox.box.screens.songs import SongsOnStick  # which imports this module
-
         self.box.open(SongsOnStick(self.box, self.root, self._found.songs))
 
     def _tell_imported(self) -> None:
@@ -277,14 +219,6 @@ class Restore(Menu, OnStick):
 
         work = partial(restore, self.box.store, backup)
         self.box.replace(StickWork(self.box, self.root, "Restoring", work, done))
-
-
-class Finished(Message):
-    def draw(self, canvas: Canvas) -> None:
-        widgets.heading(canvas, "Done")
-        widgets.headline(canvas, 14, self.title)
-        widgets.paragraph(canvas, self.text, first_line=2, lines=2)
-        widgets.hints(canvas, "● OK")
 
 
 def _finish(box: Box, root: Path, text: str, problems: Sequence[str]) -> None:

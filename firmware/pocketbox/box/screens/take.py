@@ -15,7 +15,7 @@ from pocketbox.box.screens.results import Results
 from pocketbox.box.sound import PracticeTake
 from pocketbox.coach.running import RunningScore
 from pocketbox.coach.schedule import make_schedule
-from pocketbox.coach.score import LEVELS
+from pocketbox.coach.tally import LEVELS
 from pocketbox.library.store.collector import collector_paused
 from pocketbox.library.store.kits import StoredKit
 from pocketbox.library.store.take import KIT_CHANGED, MARKS

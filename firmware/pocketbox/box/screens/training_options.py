@@ -13,7 +13,7 @@ from pocketbox.box.training import change_mode, chosen_mode, kit_drums, training
 from pocketbox.coach.modes import ChangeUp, FreePlay, Mode, PlayAlong, Pocket
 from pocketbox.coach.modes.mode import Option
 from pocketbox.coach.modes.pocket import TARGETS_MS
-from pocketbox.drums import LABELS
+from pocketbox.music.pieces import LABELS
 
 _FREE_BARS = range(1, 257)
 _LONGEST_LOOP_BARS = 4

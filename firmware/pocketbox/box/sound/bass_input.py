@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.dsp.levels import decibels
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 
 _MEAN_FRAMES = RATE_HZ // 600  # keeps what lies below about 300 Hz, and so none of the click
 _SLICE_MEANS = 60

@@ -6,7 +6,6 @@ from statistics import median
 import numpy as np
 
 from pocketbox.box.sound.job import Job
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.dsp.latency import (
     AGREEING_REPEATS,
     MOST_DELAY_FRAMES,
@@ -17,6 +16,7 @@ from pocketbox.listen.dsp.latency import (
 )
 from pocketbox.listen.dsp.leak import mix
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 from pocketbox.take.click_sound import LEAD_FRAMES
 
 _LISTEN_FRAMES = MOST_DELAY_FRAMES + SWEEP_FRAMES

@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 
 from pocketbox.box.sound.job import NO_AUDIO, Job
-from pocketbox.drums import RATE_HZ
 from pocketbox.hardware.audio import AudioCard, Heard
+from pocketbox.music.hits import RATE_HZ
 
 AnyJob = TypeVar("AnyJob", bound=Job)
 

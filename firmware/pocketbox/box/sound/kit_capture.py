@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from pocketbox.box.sound.job import Job
-from pocketbox.drums import LABELS, RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.listen import Capture, study_capture
 from pocketbox.listen.captured.capture import count_strokes
 from pocketbox.listen.dsp.levels import input_with_signal, peak_db
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.pieces import LABELS
 
 _LOOK_FRAMES = RATE_HZ // 8
 _SLICE_FRAMES = RATE_HZ // 100

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pocketbox.box.sound.job import Job
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.dsp.levels import FLOOR_DB, decibels, input_with_signal, is_clipped, peak_db
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 
 _SLICE_FRAMES = RATE_HZ // 20
 _HELD_SLICES = 60

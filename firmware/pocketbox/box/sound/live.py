@@ -1,10 +1,10 @@
 """A take's provisional hits, from its first stroke on, without waiting for the stored take's listener."""
 
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen import Kit, Listener
 from pocketbox.listen.captured.live import LiveListener
 from pocketbox.listen.ears import Ear
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.take.click_sound import ClickTrack
 from pocketbox.take.hearing import clicks_heard, learn_leak
 

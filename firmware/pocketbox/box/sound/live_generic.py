@@ -1,10 +1,10 @@
 """Provisional hits with no capture: the take itself teaches the live listener."""
 
 from pocketbox.box.sound.live import LiveHearing
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.ears import Ear
 from pocketbox.listen.generic import GenericListener, LiveKit, Tutor
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.take.click_sound import ClickTrack
 
 

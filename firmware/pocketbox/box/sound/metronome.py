@@ -4,8 +4,8 @@ from math import inf
 
 from pocketbox.box.sound.job import Job
 from pocketbox.coach.click import Click, MetronomeClicks, MetronomeSetting, Position
-from pocketbox.drums import RATE_HZ
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 from pocketbox.take.click_sound import LEAD_FRAMES, ClickTrack
 
 _NOTICE_FRAMES = RATE_HZ // 10  # for the deck's next poll

@@ -7,14 +7,15 @@ import numpy as np
 
 from pocketbox.box.sound.job import Job
 from pocketbox.coach.click import ExerciseClicks, Position
-from pocketbox.coach.schedule import KIN
-from pocketbox.drums import BASS, RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.listen import study_capture
 from pocketbox.listen.captured import synth
 from pocketbox.listen.dsp.latency import excerpt
 from pocketbox.music.arrays import Samples
 from pocketbox.music.exercise import ACCENT_VELOCITY, Exercise
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.instruments import BASS
+from pocketbox.music.pieces import with_stand_ins
 from pocketbox.take.backing import Backing, click_track
 from pocketbox.take.click_sound import LEAD_FRAMES
 
@@ -76,7 +77,7 @@ def _best_stroke(drum: str, audio: Samples) -> Samples:
 def _strokes(drums: Iterable[str], captures: Mapping[str, Samples]) -> dict[str, Samples]:
     strokes = {}
     for drum in drums:
-        kin = next((kin for kin in (drum, *KIN.get(drum, ())) if kin in captures), drum)
+        kin = next((kin for kin in with_stand_ins(drum) if kin in captures), drum)
         try:
             strokes[drum] = _best_stroke(kin, captures[kin])
         except (KeyError, InputError):

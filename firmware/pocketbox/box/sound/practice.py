@@ -9,7 +9,6 @@ from pocketbox.box.sound.live import LIVE_LEAD_FRAMES, LiveHearing
 from pocketbox.box.sound.live_generic import TaughtHearing
 from pocketbox.box.sound.players import ExerciseJob
 from pocketbox.coach.click import ExerciseClicks
-from pocketbox.drums import BASS, RATE_HZ, Hit
 from pocketbox.library.store.take import INTERRUPTED, TWO_CLOCKS, UNCALIBRATED, XRUN, Latency
 from pocketbox.listen import Kit
 from pocketbox.listen.dsp.leak import Leak
@@ -18,6 +17,8 @@ from pocketbox.listen.ears import AnyKit
 from pocketbox.listen.generic import LiveKit
 from pocketbox.music.arrays import Samples
 from pocketbox.music.exercise import Exercise
+from pocketbox.music.hits import RATE_HZ, Hit
+from pocketbox.music.instruments import BASS
 from pocketbox.take.backing import PRELUDE_FRAMES, Backing
 from pocketbox.take.click_sound import LEAD_FRAMES
 from pocketbox.take.hearing import Hearing, click_details, learn_leak, opening_frames

@@ -8,14 +8,14 @@ import numpy as np
 
 from pocketbox.box.sound.job import Job
 from pocketbox.coach.stage import StageSummary, summarise_stage
-from pocketbox.drums import GENERIC, RATE_HZ
 from pocketbox.library.formats.set_list import Target
 from pocketbox.library.store.take import CLIPPED, XRUN
 from pocketbox.listen.dsp.levels import FLOOR_DB, input_with_signal, is_clipped, peak_db
 from pocketbox.listen.ears import BuiltInKit, Ear, make_ear
 from pocketbox.listen.tempo.follower import TempoFollower, TempoPoint
 from pocketbox.music.arrays import Samples
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import RATE_HZ, HitTable
+from pocketbox.music.instruments import GENERIC
 
 SONG_OVER_S = 20
 """With no tempo for this long, the song has ended."""

@@ -9,11 +9,11 @@ from pocketbox.coach.figures import NoteTable, estimate_mean
 from pocketbox.coach.modes.finding import Finding, Point, signed_ms
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played, is_mostly_missed, percent
 from pocketbox.coach.score import Score
-from pocketbox.drums import DRUMS, LABELS
 from pocketbox.errors import InputError
 from pocketbox.music.arrays import np
 from pocketbox.music.exercise import Exercise, Meter, Note
 from pocketbox.music.hits import HitTable
+from pocketbox.music.pieces import LABELS, PIECES
 from pocketbox.words import counted
 
 NAMES = {1: "quarters", 2: "8ths", 3: "triplets", 4: "16ths", 5: "fives", 6: "sixes"}
@@ -43,7 +43,7 @@ class ChangeUp(Mode):
 
     @staticmethod
     def drum_in(kit_drums: Collection[str]) -> str:
-        return next(drum for drum in ("snare", *DRUMS, *kit_drums) if drum in kit_drums)
+        return next(drum for drum in ("snare", *PIECES) if drum in kit_drums)
 
     @property
     def words(self) -> str:

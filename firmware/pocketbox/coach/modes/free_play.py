@@ -9,10 +9,10 @@ from pocketbox.coach.figures import NoteTable
 from pocketbox.coach.modes.finding import Finding, Measure
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played
 from pocketbox.coach.score import Score
-from pocketbox.drums import LABELS
 from pocketbox.music.arrays import Doubles, median, np
 from pocketbox.music.exercise import NORMAL_VELOCITY, Exercise, Meter, Note
 from pocketbox.music.hits import HitTable
+from pocketbox.music.pieces import LABELS
 
 AS_PLAYED = 0
 _TRIPLET_PERCENT = 67

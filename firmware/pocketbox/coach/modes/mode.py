@@ -9,10 +9,9 @@ from pocketbox.coach.click import ExerciseClicks
 from pocketbox.coach.modes.finding import ACCURACY, Finding, Measure
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.coach.score import Score, score_hits
-from pocketbox.drums import Hit
 from pocketbox.music.arrays import Doubles, median, np
 from pocketbox.music.exercise import Exercise
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import Hit, HitTable
 
 _LAGS_S = (-0.06, 0.45)  # from playing ahead of the click, to the longest round trip
 _SAME_LAG_S = 0.05

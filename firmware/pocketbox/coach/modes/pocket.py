@@ -13,9 +13,9 @@ from pocketbox.coach.modes.finding import Finding, Measure, signed_ms
 from pocketbox.coach.modes.mode import Course, Mode, Played, is_mostly_missed
 from pocketbox.coach.schedule import make_schedule
 from pocketbox.coach.score import Score
-from pocketbox.drums import LABELS
 from pocketbox.music.arrays import np
 from pocketbox.music.hits import HitTable
+from pocketbox.music.pieces import LABELS
 
 TARGETS_MS = range(-40, 41)
 _LEAST_FAULT_MS = 3

@@ -10,10 +10,10 @@ from typing import Self
 
 from pocketbox.coach.modes.finding import Finding, Measure, Point, signed_ms
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played
-from pocketbox.coach.schedule import TOGETHER_S, DueTable, make_schedule
+from pocketbox.coach.schedule import DueTable, make_schedule
 from pocketbox.coach.score import Score
 from pocketbox.music.arrays import median, np
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import SAME_STROKE_S, HitTable
 from pocketbox.words import counted
 
 RANDOM = 0
@@ -71,7 +71,7 @@ class QuietCount(Mode):
                 break
             from_s, last_bar_s, to_s = (schedule.bar_line_s(bar - 1) for bar in (first, end - 1, end))
             # The stroke on the returning click was on its way before the click could be heard.
-            notes = due[slice(*np.searchsorted(due.time_s, (from_s, to_s + TOGETHER_S)))]
+            notes = due[slice(*np.searchsorted(due.time_s, (from_s, to_s + SAME_STROKE_S)))]
             drift_s = _drift_s(_follow(notes, times_s, schedule.reach_s), last_bar_s, to_s, schedule.reach_s)
             label = str(first) if end - first == 1 else f"{first}-{end - 1}"
             if drift_s is None:

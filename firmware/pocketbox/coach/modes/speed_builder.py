@@ -10,10 +10,9 @@ from pocketbox.coach.figures import GRADES
 from pocketbox.coach.modes.finding import Finding, Measure, Point
 from pocketbox.coach.modes.mode import Course, Mode, Option, Played, accuracy_between, percent
 from pocketbox.coach.score import Score
-from pocketbox.drums import Hit
 from pocketbox.errors import InputError
 from pocketbox.music.exercise import Exercise, MeterChange, TempoChange
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import Hit, HitTable
 
 CLEAN_ACCURACY, POOR_ACCURACY = GRADES[0][0], GRADES[1][0]
 _LEAST_ROUND_BARS, _MOST_BARS = 4, 512

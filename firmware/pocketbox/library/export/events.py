@@ -7,8 +7,8 @@ from itertools import zip_longest
 
 from pocketbox.coach.lengths import HeldNote
 from pocketbox.coach.score import Score
-from pocketbox.drums import Hit
 from pocketbox.library.store.take import Take
+from pocketbox.music.hits import Hit
 
 IN_TIME, EARLY, LATE, MISSED, EXTRA, UNSCORED = "in time", "early", "late", "missed", "extra", "not scored"
 _SAME_HIT_S = 0.0001  # a score rounds its times

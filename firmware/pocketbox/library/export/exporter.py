@@ -11,7 +11,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.export.events import Event, events_of
 from pocketbox.library.export.midi import midi_file
@@ -25,6 +24,7 @@ from pocketbox.library.store.records import FORMAT, DamagedError, OnProgress
 from pocketbox.library.store.stored_audio import HEADER_BYTES, SAMPLE_BYTES, wav_pieces
 from pocketbox.library.store.take import Summary, Take
 from pocketbox.library.store.teacher_marks import TeacherMarks
+from pocketbox.music.hits import RATE_HZ
 
 DOCTOR_FILE = "doctor.txt"
 

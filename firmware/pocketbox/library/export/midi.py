@@ -7,16 +7,15 @@ from collections.abc import Sequence
 import mido
 
 from pocketbox.library.export.events import Event
-from pocketbox.library.formats.midi_drums import NOTES
+from pocketbox.library.formats.midi_drums import DRUM_CHANNEL
 from pocketbox.library.stick.volume import slug
 from pocketbox.library.store.take import Take
+from pocketbox.music.instruments import instrument_of
+from pocketbox.music.pieces import DRUMS, PIECES
 
 _TICKS_PER_BEAT = 3840  # a tick is 0.26 ms at 60 bpm
 _DEFAULT_BPM = 120
 _STROKE_S = 0.06
-_DRUM_CHANNEL = 9
-_BASS_PROGRAM, _BASS_NOTE = 33, 28
-"""For hits on anything but a drum: fingered bass, on the low E, since no pitch is heard."""
 
 
 def midi_file(take: Take, events: Sequence[Event]) -> bytes:
@@ -36,14 +35,13 @@ def midi_file(take: Take, events: Sequence[Event]) -> bytes:
         timed.append((0, mido.MetaMessage("time_signature", numerator=count, denominator=unit)))
     if take.result and (start_s := take.result.score.get("start_s")) is not None:
         timed.append((tick(start_s), mido.MetaMessage("marker", text="First beat")))
-    if any(event.drum not in NOTES for event in events):
-        timed.append((0, mido.Message("program_change", program=_BASS_PROGRAM)))
+    if (program := instrument_of({event.drum for event in events}).midi_program) is not None:
+        timed.append((0, mido.Message("program_change", program=program)))
 
     notes = []
     next_s: dict[str, float] = {}
-    for event in reversed([event for event in events if event.velocity]):
-        is_drum = event.drum in NOTES
-        key = {"channel": _DRUM_CHANNEL, "note": NOTES[event.drum][0]} if is_drum else {"note": _BASS_NOTE}
+    for event in reversed([event for event in events if event.velocity and event.drum in PIECES]):
+        key = {"channel": DRUM_CHANNEL * (event.drum in DRUMS), "note": PIECES[event.drum].midi_notes[0]}
         end_s = min(event.time_s + (event.duration_s or _STROKE_S), next_s.get(event.drum, math.inf))
         next_s[event.drum] = event.time_s
         notes.append((tick(end_s), mido.Message("note_off", **key)))

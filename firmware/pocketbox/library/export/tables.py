@@ -5,10 +5,10 @@ import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from pocketbox.drums import LABELS
 from pocketbox.library.export.events import IN_TIME, UNSCORED, Event
 from pocketbox.library.store.take import Summary, Take
 from pocketbox.library.store.teacher_marks import Standards
+from pocketbox.music.pieces import LABELS
 
 Cell = str | float | None
 

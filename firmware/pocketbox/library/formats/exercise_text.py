@@ -5,7 +5,6 @@ import unicodedata
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from pocketbox.drums import BASS, LABELS
 from pocketbox.errors import InputError
 from pocketbox.library.formats.exercise_limits import (
     MAX_BARS,
@@ -28,12 +27,13 @@ from pocketbox.music.exercise import (
     Note,
     TempoChange,
 )
+from pocketbox.music.instruments import DRUM_KIT, INSTRUMENTS, Instrument, instrument_of
+from pocketbox.music.pieces import CODES, LABELS, PIECES
 
 # No mark depends on its letter case, so an editor that changes case changes nothing.
 _VELOCITIES = {"x": NORMAL_VELOCITY, "o": NORMAL_VELOCITY, ">": ACCENT_VELOCITY, "g": GHOST_VELOCITY}
 _RESTS = ".-"
 _HOLDS = "=_~"
-_ORDER = list(LABELS)
 _MAX_STEPS = 192
 _SETTINGS = ("name", "about", "difficulty", "tempo", "meter")
 _OTHER_SPELLINGS = {"title": "name", "bpm": "tempo", "metre": "meter", "time": "meter"}
@@ -43,17 +43,7 @@ def _plain(word: str) -> str:
     return re.sub(r"[\W_]", "", word.casefold())
 
 
-_DRUM_NAMES = {
-    **{_plain(name): drum for drum, label in LABELS.items() for name in (drum, label)},
-    **{
-        "bd": "kick",
-        "bassdrum": "kick",
-        "sd": "snare",
-        "hh": "hihat",
-        "floortom": "tom_low",
-        "bassguitar": BASS,
-    },
-}
+_DRUM_NAMES = {_plain(word): p.name for p in PIECES.values() for word in (p.name, p.label, *p.spellings)}
 
 
 class _LineError(Exception):
@@ -74,7 +64,7 @@ def parse_exercise_text(text: str, name: str, source: str) -> Exercise:
         name=sheet.words.get("name") or name,
         bpm=sheet.tempos[0].bpm,
         meter=sheet.meters[0].meter,
-        notes=tuple(sorted(sheet.notes, key=lambda note: (note.beat, _ORDER.index(note.drum)))),
+        notes=tuple(sorted(sheet.notes, key=lambda note: (note.beat, CODES[note.drum]))),
         bars=sheet.bars,
         tempo_changes=tuple(sheet.tempos[1:]),
         meter_changes=tuple(sheet.meters[1:]),
@@ -98,7 +88,7 @@ class _Sheet:
     block_drums: set[str] = field(default_factory=set)
     block_bars: int = 0
     block_beat: float = 0.0
-    is_bass: bool | None = None
+    instrument: Instrument = INSTRUMENTS[DRUM_KIT]
     is_ringing: bool = False
 
     def read(self, line: str) -> None:
@@ -117,7 +107,7 @@ class _Sheet:
         elif key in _DRUM_NAMES:
             self._read_row(_DRUM_NAMES[key], _bare(rest[0]))
         else:
-            known = _ORDER if "|" in line else _SETTINGS
+            known = PIECES if "|" in line else _SETTINGS
             raise _LineError(f"'{one_line(label, 30)}' is not one of: {', '.join(known)}")
 
     def _read_setting(self, key: str, value: str) -> None:
@@ -139,9 +129,9 @@ class _Sheet:
         if not bars:
             raise _LineError(f"the {LABELS[drum]} row has no marks")
         # Drummers also write "bass" for the kick, which must not be dropped in silence.
-        if self.is_bass not in (None, drum == BASS):
+        if self.bars and drum not in self.instrument.pieces:
             raise _LineError("a file is for the drums or for the bass; call the bass drum's row kick")
-        self.is_bass = drum == BASS
+        self.instrument = instrument_of([drum])
         if not self.block_drums:
             self._open_block(len(bars))
         if drum in self.block_drums:
@@ -163,7 +153,7 @@ class _Sheet:
             self.notes.append(Note(drum, beat, _VELOCITIES[mark]))
         elif mark in _HOLDS and not self.is_ringing:
             raise _LineError(f"{mark!r} holds a note on, but no note comes before it")
-        self.is_ringing = drum == BASS and mark not in _RESTS
+        self.is_ringing = self.instrument.holds_notes and mark not in _RESTS
         if self.is_ringing:
             self.notes[-1] = replace(self.notes[-1], length_beats=round(end_beat - self.notes[-1].beat, 9))
 
@@ -180,7 +170,8 @@ class _Sheet:
 
     def _check_bar(self, bar: int, marks: str) -> None:
         # To some a dash holds a bass note, and to others it is a rest.
-        others, first = (_HOLDS + ".", "x (note), = (hold)") if self.is_bass else (_RESTS, "x (stroke)")
+        holds = self.instrument.holds_notes
+        others, first = (_HOLDS + ".", "x (note), = (hold)") if holds else (_RESTS, "x (stroke)")
         for mark in marks:
             if mark not in _VELOCITIES and mark not in others:
                 raise _LineError(f"{mark!r} is not a mark; use {first}, > (accent), g (ghost) or . (rest)")

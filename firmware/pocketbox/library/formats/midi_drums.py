@@ -3,31 +3,25 @@
 import re
 
 from pocketbox.library.formats.midi_events import Key, Track
+from pocketbox.music.pieces import DRUMS, PIECES
 
-# General MIDI, with the notes that Roland kits add: 22 and 26 for the hi-hat's edge, 58 for a tom's rim.
-NOTES = {
-    "kick": (36, 35),
-    "snare": (38, 37, 40),
-    "hihat": (42, 44, 22),
-    "hihat_open": (46, 26),
-    "tom_high": (48, 50),
-    "tom_mid": (45, 47),
-    "tom_low": (43, 41, 58),
-    "ride": (51, 53, 59),
-    "crash": (49, 52, 55, 57),
-}
-DRUM_OF = {note: drum for drum, notes in NOTES.items() for note in notes}
-
+DRUM_OF = {note: drum for drum in DRUMS for note in PIECES[drum].midi_notes}
 DRUM_CHANNEL = 9
 _KIT_NAME = re.compile(r"(?<!steel )(?<!steel)drum|\bkit\b|schlagzeug|batteri|bater.a", re.IGNORECASE)
+
+
+def _family(likeliest: str) -> tuple[str, ...]:
+    return likeliest, *(drum for drum in DRUMS if PIECES[drum].family == PIECES[likeliest].family)
+
+
 _PIECE_NAMES = {
-    r"kick|bass.?drum|\bbd\b": ("kick",),
-    r"snare|\bsd\b": ("snare",),
-    r"hi.?hat|\b(hats?|hh)\b": ("hihat", "hihat_open"),
-    r"\btoms?\b": ("tom_mid", "tom_high", "tom_low"),
-    r"\bride\b": ("ride",),
-    r"crash": ("crash",),
-    r"cymbal": ("crash", "ride", "hihat", "hihat_open"),
+    r"kick|bass.?drum|\bbd\b": _family("kick"),
+    r"snare|\bsd\b": _family("snare"),
+    r"hi.?hat|\b(hats?|hh)\b": _family("hihat"),
+    r"\btoms?\b": _family("tom_mid"),
+    r"\bride\b": _family("ride"),
+    r"crash": _family("crash"),
+    r"cymbal": (*_family("crash"), *_family("ride"), *_family("hihat")),
 }
 """The drums that a track of this name may hold, the likeliest first."""
 _VARIANT_NAMES = {"hihat_open": "open", "tom_high": r"\bhi(gh)?\b", "tom_low": r"\blow?\b|floor"}
@@ -78,7 +72,7 @@ def _piece_keys(name: str, keys: list[Key]) -> list[Key]:
     if len(notes) == 1 and not any(DRUM_OF.get(keys[0].note) in drums for drums in named):
         # A sampler with one sound is played on its root key, whatever the sound is.
         variants = (d for d in named[0] if d in _VARIANT_NAMES and re.search(_VARIANT_NAMES[d], name.lower()))
-        note = NOTES[next(variants, named[0][0])][0]
+        note = PIECES[next(variants, named[0][0])].midi_notes[0]
         return [key._replace(note=note) for key in keys]
     return keys if notes <= DRUM_OF.keys() else []
 

@@ -6,20 +6,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from pocketbox.drums import BASS, DRUM_KIT, LABELS
 from pocketbox.errors import InputError
 from pocketbox.library.formats.exercise_limits import MAX_BARS, MAX_NOTES, METER_RULE, is_playable
 from pocketbox.library.formats.midi_bass import bass_keys
 from pocketbox.library.formats.midi_drums import DRUM_OF, drum_keys
 from pocketbox.library.formats.midi_events import Key, MidiError, Song, read_song
 from pocketbox.music.exercise import MAX_BPM, MIN_BPM, Exercise, Meter, MeterChange, Note, TempoChange
+from pocketbox.music.hits import COPIED_NOTE_S
+from pocketbox.music.instruments import BASS, DRUM_KIT, INSTRUMENTS, Instrument
+from pocketbox.music.pieces import CODES
 
 _DEFAULT_TEMPO_US, _DEFAULT_METER = 500_000, Meter(4, 4)
-_DOUBLED_S = 0.01
 _OPENING_BEATS = 1 / 48  # some programs space their first events a few ticks apart
 _OVERHANG_BEATS = 0.25  # a last note that is released this late earns no bar of its own
 _SHORTEST_BEATS = 1 / 16
-_ORDER = list(LABELS)
 _NO_DRUMS = "no drum notes; put the drums on channel 10, or name their track Drums"
 _NO_BASS = "no bass notes; give the line a bass sound, or name its track Bass"
 _Value = TypeVar("_Value")
@@ -33,19 +33,18 @@ def parse_midi(data: bytes, name: str, source: str, instrument: str | None = Non
         raise InputError(f"{source}: {error}") from None
 
 
-def _part(song: Song, instrument: str | None) -> tuple[list[Key], bool]:
-    """The notes, and whether they are the bass's."""
+def find_part(song: Song, instrument: str | None) -> tuple[list[Key], Instrument]:
     if instrument != BASS and (keys := drum_keys(song.tracks)):
-        return keys, False
+        return keys, INSTRUMENTS[DRUM_KIT]
     if instrument != DRUM_KIT and (keys := bass_keys(song.tracks, only_if_low=instrument is None)):
-        return keys, True
+        return keys, INSTRUMENTS[BASS]
     raise MidiError(_NO_BASS if instrument == BASS else _NO_DRUMS)
 
 
 def _exercise(song: Song, name: str, instrument: str | None) -> Exercise:
-    keys, is_bass = _part(song, instrument)
+    keys, played_on = find_part(song, instrument)
     if len(keys) > MAX_NOTES:
-        raise MidiError(f"more than the limit of {MAX_NOTES:,} {'bass' if is_bass else 'drum'} notes")
+        raise MidiError(f"more than the limit of {MAX_NOTES:,} {played_on.noun} notes")
     opening_ticks = _OPENING_BEATS * (song.ticks_per_beat or 0)
     timed = sorted((event for track in song.tracks for event in track.tempos), key=lambda event: event[0])
     tempos = _changes([(0 if tick <= opening_ticks else tick, us) for tick, us in timed], _DEFAULT_TEMPO_US)
@@ -54,7 +53,7 @@ def _exercise(song: Song, name: str, instrument: str | None) -> Exercise:
         raise MidiError(f"more than the limit of {MAX_NOTES:,} tempo changes")
     beat_at = _clock(song, tempos)
     last_beat = beat_at(keys[-1].tick)
-    if is_bass:
+    if played_on.holds_notes:
         last_beat = max(last_beat, beat_at(max(keys[-1].tick, keys[-1].end_tick)) - _OVERHANG_BEATS)
     bars = _bars([(beat_at(tick), meter) for tick, meter in meters], last_beat)
     end_beat = sum(meter.beats for meter in bars)
@@ -82,10 +81,10 @@ def _exercise(song: Song, name: str, instrument: str | None) -> Exercise:
 
     def note(key: Key) -> Note:
         beat = round(beat_at(key.tick) + rest_beats, 9)
-        if not is_bass:
+        if not played_on.holds_notes:
             return Note(DRUM_OF[key.note], beat, key.velocity)
         held = math.inf if key.end_tick < 0 else round(beat_at(key.end_tick) - beat_at(key.tick), 9)
-        return Note(BASS, beat, key.velocity, max(held, _SHORTEST_BEATS), key.note)
+        return Note(played_on.pieces[0], beat, key.velocity, max(held, _SHORTEST_BEATS), key.note)
 
     notes = _without_doubles(list(map(note, keys)), exercise)
     ends = [*(each.beat for each in notes[1:]), exercise.bar_lines[-1]]
@@ -161,11 +160,11 @@ def _without_doubles(notes: list[Note], exercise: Exercise) -> tuple[Note, ...]:
     for note in notes:
         time_s = exercise.seconds_at(note.beat)
         index, latest_s = latest.get(note.drum, (0, -math.inf))
-        if time_s - latest_s < _DOUBLED_S:
+        if time_s - latest_s < COPIED_NOTE_S:
             kept[index] = replace(kept[index], velocity=max(note.velocity, kept[index].velocity))
             if (note.length_beats or 0) > (kept[index].length_beats or 0):
                 kept[index] = replace(kept[index], length_beats=note.length_beats)
         else:
             latest[note.drum] = len(kept), time_s
             kept.append(note)
-    return tuple(sorted(kept, key=lambda note: (note.beat, _ORDER.index(note.drum))))
+    return tuple(sorted(kept, key=lambda note: (note.beat, CODES[note.drum])))

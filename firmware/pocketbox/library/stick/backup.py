@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.formats.settings import FILE_NAME as SETTINGS_FILE
 from pocketbox.library.formats.text_files import read_bytes
@@ -30,6 +29,7 @@ from pocketbox.library.store.stored_audio import SAMPLE_BYTES, wav_pieces
 from pocketbox.library.store.take import Summary, Take
 from pocketbox.library.store.teacher_marks import FOLDER as MARKS_FOLDER
 from pocketbox.library.store.teacher_marks import TeacherMarks
+from pocketbox.music.hits import RATE_HZ
 from pocketbox.words import counted
 
 _LABEL = "backup.json"

@@ -9,12 +9,13 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
 
-from pocketbox.drums import BUILT_IN_KITS, DRUMS
 from pocketbox.errors import InputError
 from pocketbox.library.store.durable import locked, remove, write_whole
 from pocketbox.library.store.records import DamagedError, Json, NamedRecords, Report, clean_name, name_key
 from pocketbox.library.store.stored_audio import AudioFacts, read_blocks, whole_wav
 from pocketbox.music.arrays import Samples
+from pocketbox.music.instruments import BUILT_IN_KITS
+from pocketbox.music.pieces import DRUMS
 
 
 @dataclass(frozen=True, slots=True)

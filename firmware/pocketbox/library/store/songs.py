@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import MIDI_SUFFIXES, read_exercise
 from pocketbox.library.formats.audio_names import AUDIO_SUFFIXES
@@ -26,6 +25,7 @@ from pocketbox.library.store.records import DamagedError, NamedRecords, OnProgre
 from pocketbox.library.store.space import room_s
 from pocketbox.library.store.stored_audio import HEADER_BYTES, AudioFacts, encode, read_stretch, wav_header
 from pocketbox.music.exercise import Exercise
+from pocketbox.music.hits import RATE_HZ
 
 LONGEST_S, MOST_SONGS = 20 * 60, 100
 _UNREAD_SUFFIXES = (".m4a", ".aac", ".wma")  # offered all the same, so that the user is told why not
@@ -191,12 +191,11 @@ def _reading(path: Path) -> Iterator[None]:
 
 def _pickup_s(exercise: Exercise, midi: bytes) -> float:
     """By how much later the first note is in the exercise than in the file."""
-    from pocketbox.library.formats.midi_bass import bass_keys
-    from pocketbox.library.formats.midi_drums import drum_keys
     from pocketbox.library.formats.midi_events import read_song
+    from pocketbox.library.formats.midi_exercise import find_part
 
     song = read_song(midi)
-    tick = min((bass_keys if exercise.is_bass else drum_keys)(song.tracks)).tick
+    tick = min(find_part(song, exercise.instrument)[0]).tick
     if song.ticks_per_beat:
         return exercise.seconds_at(max(0, round(exercise.notes[0].beat - tick / song.ticks_per_beat, 6)))
     return max(0.0, exercise.seconds_at(exercise.notes[0].beat) - tick / (song.ticks_per_second or 1))

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.library.store.series import personal_bests
 from pocketbox.library.store.stored_audio import SAMPLE_BYTES
 from pocketbox.library.store.take import Summary
+from pocketbox.music.hits import RATE_HZ
 
 RESERVE_BYTES = 16_000_000
 """Never planned for audio, so that results and settings can still be saved."""

@@ -11,10 +11,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.library.store.durable import blamed_on
 from pocketbox.library.store.records import DamagedError
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 
 HEADER_BYTES = 44
 SAMPLE_BYTES = {"pcm24": 3, "float32": 4}

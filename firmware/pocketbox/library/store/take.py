@@ -10,11 +10,10 @@ from typing import NamedTuple, Self
 from pocketbox.coach.modes import ACCURACY, MODES, Finding, Measure, Mode, stored_mode
 from pocketbox.coach.score import Score
 from pocketbox.coach.stage_result import STAGE_CHECK
-from pocketbox.drums import Hit
 from pocketbox.library.store.kits import StoredKit
 from pocketbox.library.store.records import FixedJson, Json
 from pocketbox.library.store.stored_audio import AudioFacts
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import Hit, HitTable
 from pocketbox.music.json_rows import JsonRows
 
 UNCALIBRATED = "uncalibrated"

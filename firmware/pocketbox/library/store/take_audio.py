@@ -6,11 +6,11 @@ import time
 import zlib
 from pathlib import Path
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.store.durable import blamed_on, write_all
 from pocketbox.library.store.stored_audio import MOST_FRAMES, AudioFacts, encode, wav_header
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 
 _FLUSH_INTERVAL_S = 2.0
 

@@ -9,11 +9,12 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from pocketbox.drums import BASS, DRUM_KIT, INSTRUMENTS, RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.library.store.durable import locked
 from pocketbox.library.store.records import Json, NamedRecords, Report, clean_name, name_key
 from pocketbox.library.store.take import Summary, Take
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.instruments import INSTRUMENTS, instrument_for_kit
 
 if TYPE_CHECKING:
     from pocketbox.coach.teacher import Teacher
@@ -47,7 +48,7 @@ def performance_of(take: Summary) -> str:
 
 
 def _instrument(take: Summary) -> str:
-    return BASS if take.kit == BASS else DRUM_KIT
+    return instrument_for_kit(take.kit).name
 
 
 @dataclass(frozen=True)

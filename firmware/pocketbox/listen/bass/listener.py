@@ -7,14 +7,14 @@ from collections.abc import Iterable
 import numpy as np
 import soxr
 
-from pocketbox.drums import BASS, RATE_HZ, Hit
 from pocketbox.listen.bass.ends import held_samples
 from pocketbox.listen.bass.hum import MIN_HUM_SAMPLES, find_hum
 from pocketbox.listen.bass.onsets import MARGIN_SAMPLES, find_onsets
 from pocketbox.listen.bass.signal import LOW_RATE_HZ, PER_MS, TINY_POWER, Wave, quietest_power, string_band
 from pocketbox.listen.native import Floats
-from pocketbox.music.hits import HitTable
-from pocketbox.music.table import DRUM_CODES
+from pocketbox.music.hits import RATE_HZ, Hit, HitTable
+from pocketbox.music.instruments import BASS
+from pocketbox.music.pieces import CODES
 
 _STEP_SAMPLES = RATE_HZ // 4
 _PAST, _OWN, _AHEAD = 4 * LOW_RATE_HZ, 2 * LOW_RATE_HZ, LOW_RATE_HZ  # hum is judged over all three
@@ -59,7 +59,7 @@ class BassListener:
         self._step(self._waiting, is_last=True)
         self._close_note(len(self._note))
         times_s, levels_db, durations_s = np.array(self._notes).reshape(-1, 3).T
-        notes = HitTable(np.full(len(times_s), DRUM_CODES[BASS]), times_s, levels_db, durations_s)
+        notes = HitTable(np.full(len(times_s), CODES[BASS]), times_s, levels_db, durations_s)
         if not notes:
             return notes
         return notes.only(levels_db > np.sort(levels_db)[math.ceil(0.9 * (len(notes) - 1))] - _RANGE_DB)

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.captured.candidates import propose_strokes
 from pocketbox.listen.captured.fitting import DrumSet, Fit, Strokes, fit_strokes
 from pocketbox.listen.captured.kit import Kit
@@ -11,8 +10,8 @@ from pocketbox.listen.captured.templates import ONSET_SAMPLES, TICK_SAMPLES
 from pocketbox.listen.captured.verdict import SIGHTING, Sightings
 from pocketbox.listen.method import DEFAULT_METHOD, Method
 from pocketbox.listen.native import Floats
-from pocketbox.music.hits import HitTable
-from pocketbox.music.table import DRUM_CODES
+from pocketbox.music.hits import RATE_HZ, HitTable
+from pocketbox.music.pieces import CODES
 
 SILENT_POWER = 1e-16
 _UNWANTED_MARGIN = 4
@@ -49,6 +48,6 @@ class Block:
 
 
 def as_hits(sightings: Sightings, kit: Kit) -> HitTable:
-    drums = np.array([DRUM_CODES[drum] for drum in kit.drums])[sightings["drum"]]
+    drums = np.array([CODES[drum] for drum in kit.drums])[sightings["drum"]]
     times_s, levels_db = np.maximum(sightings["time_s"], 0.0), sightings["level_db"].astype(np.float64)
     return HitTable(drums, times_s, levels_db, np.full(len(drums), np.nan))

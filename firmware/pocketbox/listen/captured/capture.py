@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import CYMBALS, DRUMS, LABELS, RATE_HZ
 from pocketbox.errors import InputError
 from pocketbox.listen.captured.onsets import Sounds, find_sounds, onset_sample
 from pocketbox.listen.captured.templates import ATTACK, TEMPLATE_FRAMES, build_templates
@@ -18,6 +17,8 @@ from pocketbox.listen.dsp.spectrum import (
     noise_floor,
 )
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.pieces import DRUMS, LABELS, PIECES
 
 MAX_CAPTURE_S = 120
 LEVEL_SAMPLES = RATE_HZ // 20
@@ -75,7 +76,7 @@ def _is_silent(audio: Floats) -> bool:
 
 def count_strokes(drum: str, audio: Floats) -> int:
     """How many strokes `study_capture` would find, at a fraction of its cost."""
-    return 0 if _is_silent(audio) else len(find_sounds(_prepare(audio)[1], drum in CYMBALS).strokes)
+    return 0 if _is_silent(audio) else len(find_sounds(_prepare(audio)[1], PIECES[drum].is_cymbal).strokes)
 
 
 def _is_clipped(audio: Floats) -> bool:
@@ -116,7 +117,7 @@ def study_capture(drum: str, audio: Floats) -> Capture:
         raise InputError(f"the {label} recording is silent; check the microphone and its gain")
     is_brief, audio = len(audio) < _BRIEF_SAMPLES, _with_an_end(audio)
     samples, power = _prepare(audio)
-    is_cymbal = drum in CYMBALS
+    is_cymbal = PIECES[drum].is_cymbal
     sounds = find_sounds(power, is_cymbal)
     if not len(sounds.strokes):
         raise InputError(f"the {label} recording has no strokes, only silence or steady noise")

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pocketbox.listen.captured.templates import TICKS_PER_FRAME
 from pocketbox.listen.dsp.spectrum import BAND_BINS, BANDS, held_at_edges, noise_floor, span_means
 from pocketbox.listen.native import Floats, ffi, kernels, lib, owned, packed, pointer
+from pocketbox.music.pieces import PIECES
 
 STROKE = np.dtype(
     [("drum", "i4"), ("tick", "i4"), ("fraction", "f4"), ("gains", "f4", 2), ("evidence", "f4")]
@@ -87,8 +88,11 @@ class DrumSet:
         padded = np.zeros((*templates.shape[:3], margin + lib.TEMPLATE_FRAMES, BANDS), np.float32)
         padded[..., margin:, :] = templates
         self._arrays = [pointer(padded), pointer(self.trust), pointer(np.full(BANDS, SHARE, np.float32))]
-        hats = [drums.index(drum) if drum in drums else -1 for drum in ("hihat_open", "hihat")]
-        self.core: Any = ffi.new("drum_set *", (len(drums), BANDS, *self._arrays, *hats))
+        chokers = [
+            sum(1 << drums.index(by) for by in PIECES[drum].choked_by if by in drums) for drum in drums
+        ]
+        self._arrays.append(ffi.new("uint64_t[]", chokers))
+        self.core: Any = ffi.new("drum_set *", (len(drums), BANDS, *self._arrays))
 
 
 def fit_strokes(

@@ -7,13 +7,13 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import DRUMS, LABELS
 from pocketbox.errors import InputError
 from pocketbox.listen.captured.capture import Capture
 from pocketbox.listen.captured.onsets import difference_db, relative_levels
 from pocketbox.listen.captured.templates import ATTACK
 from pocketbox.listen.dsp.spectrum import BANDS, LONG_BANDS
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.pieces import DRUMS, LABELS
 
 _NOISE_WEIGHT = 30
 _ALIKE_DB = 2.5

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.captured.adaptation import Adaptation
 from pocketbox.listen.captured.block import SILENT_POWER, Block, as_hits
 from pocketbox.listen.captured.fitting import DrumSet, Strokes
@@ -23,7 +22,7 @@ from pocketbox.listen.dsp.spectrum import (
 from pocketbox.listen.method import DEFAULT_METHOD, Method
 from pocketbox.listen.native import Floats, packed
 from pocketbox.music.arrays import median
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import RATE_HZ, Hit, HitTable
 
 _BEFORE_FRAMES = 96  # earlier strokes ring into a block
 _OWN_FRAMES = 768

@@ -5,12 +5,11 @@ NMFD is left out. Every drum is proposed at every attack, and the fit keeps thos
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.captured.block import Block, as_hits
 from pocketbox.listen.captured.fitting import STROKE, DrumSet, Strokes
 from pocketbox.listen.captured.kit import Kit
 from pocketbox.listen.captured.templates import TICKS_PER_FRAME
-from pocketbox.listen.captured.verdict import SAME_STROKE_S, SIGHTING, Sightings, supported
+from pocketbox.listen.captured.verdict import SIGHTING, Sightings, supported
 from pocketbox.listen.dsp.spectrum import (
     BAND_BINS,
     BANDS,
@@ -20,6 +19,7 @@ from pocketbox.listen.dsp.spectrum import (
     SpectrumStream,
 )
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.hits import RATE_HZ, SAME_STROKE_S, Hit
 
 _WINDOW_FRAMES = 40
 _WAIT_FRAMES = 8  # after an attack, to hear enough of it

@@ -9,7 +9,6 @@ from itertools import chain
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.captured.kit import Kit
 from pocketbox.listen.captured.templates import ATTACK, ONSET_SAMPLES, TICKS_PER_FRAME, UNFADED_FRAMES
 from pocketbox.listen.dsp.spectrum import (
@@ -22,6 +21,8 @@ from pocketbox.listen.dsp.spectrum import (
     LONG_DELAY_FRAMES,
 )
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.hits import RATE_HZ, Hit
+from pocketbox.music.pieces import PIECES
 
 _OVERLAP = 4
 _WINDOW_SAMPLES = _OVERLAP * HOP_SAMPLES
@@ -64,10 +65,11 @@ class _Masks:
         onsets = np.array([hit.time_s * RATE_HZ for hit in hits])
         self._firsts = ((onsets - ONSET_SAMPLES) // HOP_SAMPLES).astype(np.intp) - _EARLY_FRAMES
         self._ends = self._firsts + _RING_FRAMES
-        closings = self._firsts[[hit.drum == "hihat" for hit in hits]]
-        for index in (index for index, hit in enumerate(hits) if hit.drum == "hihat_open"):
-            later = closings[np.searchsorted(closings, self._firsts[index] + _CHOKE_FRAMES) :][:1]
-            self._ends[index] = (later + _CHOKE_FRAMES).min(initial=self._ends[index])
+        for code, drum in enumerate(kit.drums):
+            own = self._drums == code
+            chokes = np.append(self._firsts[[hit.drum in PIECES[drum].choked_by for hit in hits]], 2**31)
+            later = chokes[np.searchsorted(chokes, self._firsts[own] + _CHOKE_FRAMES)]
+            self._ends[own] = np.minimum(self._ends[own], later + _CHOKE_FRAMES)
 
     def between(self, first: int, end: int) -> Floats:
         """[drums, frames, bins]. Frame n is centred on sample n * HOP_SAMPLES."""

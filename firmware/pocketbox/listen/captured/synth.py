@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import DRUMS, RATE_HZ, Hit
 from pocketbox.listen.captured.capture import LEVEL_SAMPLES
 from pocketbox.listen.captured.onsets import ONSET_SHARE
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.hits import RATE_HZ, Hit
+from pocketbox.music.pieces import DRUMS, PIECES, with_stand_ins
 
 _HISS_RMS = 1e-4
 _CHOKE_S = 0.03
@@ -46,9 +47,14 @@ _VOICES = {
 }
 
 
+def _voice(drum: str) -> _Voice:
+    """A piece with no voice of its own sounds like what stands in for it."""
+    return next(_VOICES[name] for name in (*with_stand_ins(drum), "snare") if name in _VOICES)
+
+
 def usual_level_db(drum: str) -> float:
     """The level of a firm stroke."""
-    return _VOICES[drum].level_db
+    return _voice(drum).level_db
 
 
 def _band_noise(length: int, low_hz: float, high_hz: float, rng: np.random.Generator) -> NDArray[np.float64]:
@@ -60,7 +66,7 @@ def _band_noise(length: int, low_hz: float, high_hz: float, rng: np.random.Gener
 
 def _stroke(drum: str, level_db: float, rng: np.random.Generator) -> tuple[NDArray[np.float64], int]:
     """The samples, and which of them is the onset."""
-    voice = _VOICES[drum]
+    voice = _voice(drum)
     seconds = np.arange(voice.length_samples) / RATE_HZ
     brightness = 10 ** (np.clip(level_db - voice.level_db, -20, 6) / 100)
     glided_s = seconds + voice.glide * 0.02 * (1 - np.exp(-seconds / 0.02))
@@ -80,11 +86,15 @@ def render(hits: Iterable[Hit], length_s: float, seed: int = 0) -> Floats:
     """The hits over faint hiss, each with its onset and level as given."""
     rng = np.random.default_rng(seed)
     hits = sorted(hits, key=lambda hit: hit.time_s)
-    closings_s = np.array([hit.time_s for hit in hits if hit.drum == "hihat"] + [np.inf])
+    chokes_s = {
+        drum: np.array([hit.time_s for hit in hits if hit.drum in piece.choked_by] + [np.inf])
+        for drum, piece in PIECES.items()
+        if piece.choked_by
+    }
     out = rng.standard_normal(round(length_s * RATE_HZ), np.float32) * np.float32(_HISS_RMS)
     for hit in hits:
         sound, onset = _stroke(hit.drum, hit.level_db, rng)
-        if hit.drum == "hihat_open":
+        if (closings_s := chokes_s.get(hit.drum)) is not None:
             open_s = closings_s[np.searchsorted(closings_s, hit.time_s, side="right")] - hit.time_s
             sound *= np.clip(1 - (np.arange(len(sound)) / RATE_HZ - open_s) / _CHOKE_S, 0, 1)
         first = round(hit.time_s * RATE_HZ) - onset

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from pocketbox.music.hits import SAME_STROKE_S
+
 SIGHTING = np.dtype(
     [
         ("drum", "i4"),
@@ -13,8 +15,6 @@ SIGHTING = np.dtype(
 """A fitted stroke. Its force is its level against the loudest stroke of that drum's capture, and its
 clarity is its evidence against the misfit that remains."""
 Sightings = NDArray[np.void]
-
-SAME_STROKE_S = 0.035
 
 _NEEDED_SUPPORT = 195.0
 _COMPANY_CLARITY = 700.0  # a stroke this clear is full company

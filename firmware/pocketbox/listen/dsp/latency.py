@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 
 Response = NDArray[np.complex128]
 Played = Sequence[tuple[int, Samples]]

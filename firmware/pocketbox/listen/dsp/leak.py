@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.dsp.latency import Response, click_delay, excerpt
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 
 Clicks = Sequence[tuple[int, str]]
 """The frame at which each click was sent, and its voice."""

@@ -5,7 +5,7 @@ from math import log10
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ
+from pocketbox.music.hits import RATE_HZ
 
 FLOOR_DB = -120.0
 SIGNAL_DB = -45.0

@@ -7,8 +7,8 @@ to tell a kick from a tom; the other 32 from a 512-sample window, short enough t
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.hits import RATE_HZ
 
 HOP_SAMPLES = 256
 FRAME_S = HOP_SAMPLES / RATE_HZ

@@ -10,10 +10,10 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.dsp.latency import excerpt
 from pocketbox.listen.dsp.leak import Clicks, Leak
 from pocketbox.music.arrays import Samples
+from pocketbox.music.hits import RATE_HZ
 
 _PERIOD_FRAMES = 24_576  # longer than the longest round trip, and no whole number of mains cycles
 _PERIODS = 4  # the first only fills the room

@@ -1,6 +1,6 @@
 """Describes each proposed stroke again, once a first verdict has shown what else is being played.
 
-Changing a trait outdates the judge's weights; benchmarks/generic_fit.py makes them again.
+Changing a trait outdates the judge's weights; training/generic_fit.py makes them again.
 """
 
 from collections.abc import Sequence

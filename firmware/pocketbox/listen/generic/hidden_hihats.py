@@ -7,10 +7,10 @@ drum's onset, plus the hi-hat's own envelope at whichever time explains most of 
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.generic.quick import median, pieces_at
 from pocketbox.listen.generic.timing import EXPECTED, FADES, PIECE_SAMPLES, Doubles
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.hits import RATE_HZ
 
 _NEAR_SAMPLES = 1500
 _LEAST_ALONE, _MOST_ALONE = 3, 15

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.dsp.spectrum import (
     BANDS,
     FRAME_S,
@@ -17,7 +16,7 @@ from pocketbox.listen.generic.traits import AFTER_FRAMES
 from pocketbox.listen.generic.whole_take import WholeTake
 from pocketbox.listen.generic.window import Heard, hear_window
 from pocketbox.listen.native import Floats, packed
-from pocketbox.music.hits import HitTable
+from pocketbox.music.hits import RATE_HZ, SAME_STROKE_S, Hit, HitTable
 
 _STEP_FRAMES = 64
 _STEP_SAMPLES = _STEP_FRAMES * HOP_SAMPLES
@@ -26,7 +25,6 @@ WINDOW_FRAMES = LEAD_FRAMES + 38 * _STEP_FRAMES  # 13 s
 _ADVANCE_FRAMES = 18 * _STEP_FRAMES  # 6 s
 _LATER_FRAMES = 10 * _STEP_FRAMES  # a window leaves its last 3 s to the next, which hears both sides of them
 _UNWANTED_MARGIN = 4
-_SAME_STROKE_S = 0.035
 _SEAM_S = 0.05
 
 
@@ -134,7 +132,7 @@ class GenericListener:
         new = Heard([], [], [])
         for kept, hits in zip(new, heard, strict=True):
             for hit in hits:
-                earliest_s = max(self._heard_s - _SEAM_S, self._latest_s.get(hit.drum, -1) + _SAME_STROKE_S)
+                earliest_s = max(self._heard_s - _SEAM_S, self._latest_s.get(hit.drum, -1) + SAME_STROKE_S)
                 if earliest_s < hit.time_s < until_s:
                     self._latest_s[hit.drum] = hit.time_s
                     kept.append(Hit(hit.drum, max(0.0, hit.time_s), hit.level_db))

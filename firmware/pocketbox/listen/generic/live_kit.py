@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.captured.fitting import SHARE, masking
 from pocketbox.listen.captured.kit import Kit, band_scale
 from pocketbox.listen.captured.templates import (
@@ -20,6 +19,7 @@ from pocketbox.listen.captured.templates import (
 )
 from pocketbox.listen.dsp.spectrum import BANDS, noise_floor
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.hits import RATE_HZ, Hit
 
 _MOST_STROKES = 64
 _ITERATIONS = 10

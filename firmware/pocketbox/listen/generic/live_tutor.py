@@ -2,10 +2,9 @@
 
 from math import inf
 
-from pocketbox.drums import Hit
-from pocketbox.listen.captured.verdict import SAME_STROKE_S
 from pocketbox.listen.generic.listener import GenericListener
 from pocketbox.listen.generic.live_kit import Lesson, LiveKit
+from pocketbox.music.hits import SAME_STROKE_S, Hit
 
 _FIRST_WAIT_S = 1.0
 _SILENT_WAIT_S = 2.0

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.dsp.spectrum import BAND_MIDDLE_HZ, BAND_WIDTH_HZ, BANDS, HOP_SAMPLES, LONG_BANDS
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.hits import RATE_HZ
 
 DRUMS = ("kick", "snare", "hihat")
 KICK, SNARE, HIHAT = range(len(DRUMS))

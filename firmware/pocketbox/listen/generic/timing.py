@@ -8,12 +8,12 @@ so its strokes can be laid on each other, and their median is the drum heard alo
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.dsp.spectrum import HOP_SAMPLES
 from pocketbox.listen.generic.factors import Proposals
 from pocketbox.listen.generic.quick import median, pieces_at
 from pocketbox.listen.generic.seeds import HIHAT
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.hits import RATE_HZ
 
 Doubles = NDArray[np.float64]
 Flags = NDArray[np.bool_]

@@ -7,10 +7,10 @@ Each function gives [strokes, traits], on about the scale of decibels.
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.dsp.spectrum import HOP_SAMPLES
 from pocketbox.listen.generic.quick import pieces_at
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.hits import RATE_HZ
 
 _FINE_SAMPLES = 2048
 _FINE_WINDOW = packed(np.hanning(_FINE_SAMPLES))

@@ -1,6 +1,6 @@
 """Describes each proposed stroke: how it fits its drum, and how it sounds whatever the kit.
 
-Changing a trait outdates weights.txt; benchmarks/generic_fit.py makes it again.
+Changing a trait outdates weights.txt; training/generic_fit.py makes it again.
 """
 
 from dataclasses import dataclass

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ, Hit
 from pocketbox.listen.dsp.spectrum import FRAME_S, HOP_SAMPLES
 from pocketbox.listen.generic.factors import Factors, Proposals, factorise
 from pocketbox.listen.generic.hidden_hihats import retimed
@@ -16,6 +15,7 @@ from pocketbox.listen.generic.seeds import DRUMS, HIHAT, KICK, SNARE
 from pocketbox.listen.generic.timing import onset_samples
 from pocketbox.listen.generic.traits import AFTER_FRAMES, BEFORE_FRAMES, RANGES, describe, level_ranges
 from pocketbox.listen.native import Floats, packed
+from pocketbox.music.hits import RATE_HZ, Hit
 
 _SILENT_POWER = 1e-14
 _MEAN_SQUARE_PER_POWER = 4 / 3  # of a Hann window's bins

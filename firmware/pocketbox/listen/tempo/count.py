@@ -1,7 +1,7 @@
 """Which way to count a pulse: a small network hears the playing as each candidate tempo would write it down.
 
 The playing is laid on a grid of twelve cells to the candidate's beat, so a groove looks alike at any speed,
-and looks wrong in a count that is half, double or dotted. benchmarks/tempo_train.py makes the weights.
+and looks wrong in a count that is half, double or dotted. training/tempo_train.py makes the weights.
 """
 
 from functools import cache

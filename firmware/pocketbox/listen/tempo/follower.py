@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pocketbox.drums import RATE_HZ
 from pocketbox.listen.native import Floats
 from pocketbox.listen.tempo.count import count_log_odds
 from pocketbox.listen.tempo.fit import BeatFit, find_onsets, fit_beat, share_in_time
 from pocketbox.listen.tempo.pulse import APART_PLACES, TEMPOS_BPM, WINDOW_STEPS, candidates, weigh_tempos
 from pocketbox.listen.tempo.rises import READING_SAMPLES, READING_STEPS, RISES, Doubles, RiseStream, accent_of
 from pocketbox.listen.tempo.trend import TREND_S, present_bpm
+from pocketbox.music.hits import RATE_HZ
 
 READING_S = READING_SAMPLES / RATE_HZ
 """The tempo is worked out again this often."""

@@ -1,6 +1,6 @@
 """How sharply each band rises, step by step. All that the tempo follower hears.
 
-A change here outdates tempo_weights.txt; benchmarks/tempo_train.py makes it again.
+A change here outdates weights.txt; training/tempo_train.py makes it again.
 """
 
 import numpy as np

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from pocketbox.drums import Hit
 from pocketbox.listen.generic import GenericListener
 from pocketbox.listen.native import Floats
 from pocketbox.listen.tempo.follower import TempoFollower, TempoPoint
+from pocketbox.music.hits import Hit
 
 
 def hear_song(blocks: Iterable[Floats], target_bpm: float | None) -> tuple[list[TempoPoint], list[Hit]]:

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from pocketbox.coach.figures import Gap
+from pocketbox.coach.limb_gaps import Gap
 from pocketbox.library.export.events import outcome_of
 from pocketbox.library.export.report.markup import Markup, percent, tag
 from pocketbox.library.store.series import Series

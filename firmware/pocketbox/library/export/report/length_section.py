@@ -1,8 +1,7 @@
-"""What a take's page says of a bass's note lengths."""
+"""What a take's page says of how long the notes were held."""
 
 from pocketbox.coach.lengths import TOLERANCES, LengthFigures
 from pocketbox.coach.score import Score
-from pocketbox.drums import BASS
 from pocketbox.library.export.report.markup import Markup, figure, percent, section, signed, tag
 
 HUES = {"short": "early", "right": "in-time", "long": "late"}
@@ -20,12 +19,12 @@ def length_section(score: Score, lengths: LengthFigures) -> Markup:
         figure("–" if lengths.sd_ms is None else f"±{lengths.sd_ms:.1f}", "spread, ms"),
         figure("–" if lengths.mean_abs_ms is None else f"{lengths.mean_abs_ms:.1f}", "mean error, ms"),
     )
-    bass = score.drums[BASS]
+    figures = score.drums[score.notes[0].drum]
     touch = tag(
         "div.figures",
         figure(f"{lengths.rests_kept} of {lengths.rests}" if lengths.rests else "–", "rests kept"),
-        figure(signed(bass.accent.value) if bass.accent else "–", "accents, dB"),
-        figure("–" if bass.level_sd_db is None else f"±{bass.level_sd_db:.1f}", "evenness, dB"),
+        figure(signed(figures.accent.value) if figures.accent else "–", "accents, dB"),
+        figure("–" if figures.level_sd_db is None else f"±{figures.level_sd_db:.1f}", "evenness, dB"),
     )
     about = "A rest is kept if the note before stops in time, and none starts in it."
     cards = tag(

@@ -8,7 +8,7 @@ from html import escape
 from pathlib import Path
 from typing import TypeAlias
 
-from pocketbox.drums import LABELS
+from pocketbox.music.pieces import LABELS
 
 
 class Markup(str):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from pocketbox.coach.figures import Gap
 from pocketbox.coach.stage import ON_TEMPO_PERCENT, StageSummary, pace_against
 from pocketbox.coach.stage_chart import scale_bpm, stretches
 from pocketbox.coach.stage_result import minutes
@@ -28,13 +27,6 @@ def tempo_section(summary: StageSummary, duration_s: float) -> Markup:
         lede += f" The shaded band is on tempo: within {ON_TEMPO_PERCENT:g}\u00a0% of the target."
     card = tag("div.card", tag("div.chart", _curve(summary, duration_s)), tag("div.figures", figures))
     return section("Tempo", lede, card, id="tempo")
-
-
-def limb_gaps(summary: StageSummary) -> list[Gap]:
-    return [
-        Gap(drum=gap.drum, other=gap.other, mean_ms=gap.median_ms, sd_ms=gap.spread_ms, count=gap.count)
-        for gap in summary.gaps
-    ]
 
 
 def _curve(summary: StageSummary, duration_s: float) -> Markup:

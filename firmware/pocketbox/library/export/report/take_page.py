@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from pocketbox.coach.figures import Gap
+from pocketbox.coach.limb_gaps import Gap
 from pocketbox.coach.score import Score
 from pocketbox.coach.stage_result import STAGE_CHECK, stored_summary
-from pocketbox.drums import BASS
 from pocketbox.library.export.events import Event
 from pocketbox.library.export.report import charts
-from pocketbox.library.export.report.bass_section import length_section
 from pocketbox.library.export.report.finding_section import finding_section
+from pocketbox.library.export.report.length_section import length_section
 from pocketbox.library.export.report.markup import (
     Markup,
     chips,
@@ -20,13 +19,15 @@ from pocketbox.library.export.report.markup import (
     signed,
     tag,
 )
-from pocketbox.library.export.report.stage_section import limb_gaps, tempo_section
+from pocketbox.library.export.report.stage_section import tempo_section
 from pocketbox.library.export.report.teacher_section import teacher_section
-from pocketbox.library.export.report.timeline import Timeline, scale_ms, top_down
+from pocketbox.library.export.report.timeline import Timeline, scale_ms
 from pocketbox.library.stick.volume import slug
 from pocketbox.library.store.records import Json
 from pocketbox.library.store.take import MARKS, Take
 from pocketbox.library.store.teacher_marks import Opinion
+from pocketbox.music.instruments import instrument_for_kit, instrument_of
+from pocketbox.music.pieces import top_down
 from pocketbox.words import counted
 
 _FILES = {
@@ -62,7 +63,7 @@ def take_page(
         teacher_section(opinions) if opinions else None,
         finding_section(mode, finding, score.window_ms) if finding and score else None,
         tempo_section(check, take.audio.duration_s) if check else None,
-        _gaps(limb_gaps(check), "played") if check and check.gaps else None,
+        _gaps(check.gaps, "played") if check and check.gaps else None,
         _playing(take, score, events, f"{stem}.wav" if has_audio else None),
         _drums(score) if score else _plain_figures("Result", {} if check else stored),
         length_section(score, score.lengths) if score and score.lengths else None,
@@ -79,7 +80,7 @@ def _hero(take: Take, score: Score | None) -> Markup:
         f"{summary.bpm:.4g} bpm" if summary.bpm else None,
         counted(score.bars, "bar") if score else None,
         f"{score.level.capitalize()}: within {score.window_ms} ms" if score else None,
-        "Bass" if summary.kit == BASS else f"Kit: {summary.kit}",
+        summary.kit.capitalize() if instrument_for_kit(summary.kit).own_kit else f"Kit: {summary.kit}",
         f"Latency {latency.ms:.1f} ms ({latency.source})" if latency else None,
     )
     warnings = [MARKS[mark][1] if mark in MARKS else mark for mark in take.marks]
@@ -143,7 +144,7 @@ def _playing(take: Take, score: Score | None, events: Sequence[Event], wav: str 
 
 def _drums(score: Score) -> Markup:
     def cards() -> Iterator[Markup]:
-        for drum in top_down(set(score.drums)):
+        for drum in top_down(score.drums):
             each = score.drums[drum]
             offsets_ms = [n.offset_ms for n in score.notes if n.drum == drum and n.offset_ms is not None]
             counts = f"{each.in_window} of {each.due} in time · {each.missed} missed · {each.extra} extra"
@@ -162,7 +163,10 @@ def _drums(score: Score) -> Markup:
 
     lede = f"How the hits fell around their notes. The shaded band is in time: within {score.window_ms} ms."
     return section(
-        "Timing" if BASS in score.drums else "Each drum", lede, tag("div.cards", cards()), id="drums"
+        "Timing" if instrument_of(score.drums).holds_notes else "Each drum",
+        lede,
+        tag("div.cards", cards()),
+        id="drums",
     )
 
 

@@ -5,20 +5,15 @@ from collections.abc import Iterator, Sequence
 
 from pocketbox.coach.score import Score
 from pocketbox.library.export.events import EXTRA, MISSED, Event
-from pocketbox.library.export.report.bass_section import HUES
+from pocketbox.library.export.report.length_section import HUES
 from pocketbox.library.export.report.markup import Markup, drum_name, percent, signed, tag
 from pocketbox.library.store.take import Take
 from pocketbox.music.exercise import Exercise
+from pocketbox.music.pieces import top_down
 
-_TOP_DOWN = ("crash", "ride", "hihat_open", "hihat", "tom_high", "snare", "tom_mid", "tom_low", "kick")
 _RULER_PX, _ROLL_PX, _TITLE_PX, _OFFSETS_PX = 28, 38, 34, 76
 _PX_A_SECOND = 110
 _LEAD_S = 0.25
-
-
-def top_down(drums: set[str]) -> list[str]:
-    """As on a drum stave, with any other instrument below."""
-    return [drum for drum in _TOP_DOWN if drum in drums] + sorted(drums - set(_TOP_DOWN))
 
 
 def scale_ms(score: Score) -> int:

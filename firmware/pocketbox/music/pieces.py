@@ -1,0 +1,69 @@
+"""The pieces of a kit. A new one is one more row of `_TABLE`, and nothing else."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Piece(NamedTuple):
+    name: str
+    """As it is stored and typed. Never rename one."""
+    label: str
+    letters: str
+    """Two, for a lane of the display."""
+    family: str
+    """kick, snare, hihat, tom, ride or crash; or else its instrument."""
+    lane: int
+    """Its place on a stave, from the top."""
+    midi_notes: tuple[int, ...]
+    """The first is written, and all are read."""
+    stand_ins: tuple[str, ...] = ()
+    """What plays its notes on a kit that lacks it, nearest first."""
+    choked_by: tuple[str, ...] = ()
+    """A stroke on any of these ends its ring."""
+    spellings: tuple[str, ...] = ()
+    """What else an exercise may call it."""
+    short_label: str = ""
+    """For a line of the display, where `label` is too wide."""
+    instrument: str = "drums"
+
+    @property
+    def is_cymbal(self) -> bool:
+        return self.family in ("hihat", "ride", "crash")
+
+
+# The notes are General MIDI's, and those that Roland kits add: 22 and 26 for the hi-hat's edge, and 58 for
+# a tom's rim. No pitch is heard, so the bass is written on its low E. Menus list the pieces in this order.
+# fmt: off
+_TABLE = (
+    Piece("kick",       "kick",        "BD", "kick",  90, (36, 35), spellings=("bd", "bass drum")),
+    Piece("snare",      "snare",       "SN", "snare", 70, (38, 37, 40), spellings=("sd",)),
+    Piece("hihat",      "hi-hat",      "HH", "hihat", 40, (42, 44, 22), ("hihat_open", "ride"),
+          spellings=("hh",)),
+    Piece("hihat_open", "open hi-hat", "OH", "hihat", 30, (46, 26), ("hihat", "ride"),
+          choked_by=("hihat",), short_label="open hat"),
+    Piece("tom_high",   "high tom",    "T1", "tom",   50, (48, 50), ("tom_mid", "tom_low")),
+    Piece("tom_mid",    "mid tom",     "T2", "tom",   60, (45, 47), ("tom_high", "tom_low")),
+    Piece("tom_low",    "low tom",     "T3", "tom",   80, (43, 41, 58), ("tom_mid", "tom_high"),
+          spellings=("floor tom",)),
+    Piece("ride",       "ride",        "RD", "ride",  20, (51, 53, 59), ("hihat", "hihat_open", "crash")),
+    Piece("crash",      "crash",       "CR", "crash", 10, (49, 52, 55, 57), ("ride", "hihat_open", "hihat")),
+    Piece("bass",       "bass",        "BS", "bass",  100, (28,), spellings=("bass guitar",),
+          instrument="bass"),
+)
+# fmt: on
+
+PIECES = {piece.name: piece for piece in _TABLE}
+LABELS = {piece.name: piece.label for piece in _TABLE}
+CODES = {piece.name: code for code, piece in enumerate(_TABLE)}
+"""Each one's place in the table. It is never stored."""
+DRUMS = tuple(piece.name for piece in _TABLE if piece.instrument == "drums")
+"""Those that can be captured."""
+
+
+def with_stand_ins(name: str) -> tuple[str, ...]:
+    return (name, *PIECES[name].stand_ins) if name in PIECES else (name,)
+
+
+def top_down(names: Iterable[str]) -> list[str]:
+    """The one order of lanes. A name that a caller has made up goes last."""
+    return sorted(set(names), key=lambda name: (PIECES[name].lane if name in PIECES else 1000, name))
