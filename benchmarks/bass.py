@@ -15,7 +15,7 @@ import numpy as np
 from bass_lines import FONTS, PACKAGES, STYLES, hand_noises, mains_hum, make_line, render, sounding
 
 from pocketbox.coach.matching import match
-from pocketbox.listen.bass import transcribe_bass
+from pocketbox.listen.bass import BassListener
 from pocketbox.music.hits import RATE_HZ
 
 WINDOW_S = 0.02
@@ -62,14 +62,17 @@ def main(seed):
             notes = make_line(style, 100 * seed + number)
             audio, truths = render(notes, font, touch), (notes, sounding(notes, font, touch))
             began_s = time.process_time()
-            hits = transcribe_bass([audio])
+            hits = BassListener().hear_all([audio])
             cpu_s, audio_s = cpu_s + time.process_time() - began_s, audio_s + len(audio) / RATE_HZ
             results = [(basses[f"{font} {touch}"], hits), (styles[style], hits)]
             if (number + index) % 4 == 0:
                 level_db = 20 * np.log10(audio[np.abs(audio) > 0.02 * np.abs(audio).max()].std())
                 for name, trouble in TROUBLES.items():
                     results.append(
-                        (troubles[name], transcribe_bass([audio + trouble(len(audio), notes, level_db)]))
+                        (
+                            troubles[name],
+                            BassListener().hear_all([audio + trouble(len(audio), notes, level_db)]),
+                        )
                     )
             for tallies, heard in [*results, (basses["all"], hits)]:
                 for tally, truth in zip(tallies, truths, strict=True):

@@ -9,11 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
+from pocketbox.coach.plan import Plan
+from pocketbox.coach.result import Result
 from pocketbox.coach.score import score_take
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.export.exporter import Export
 from pocketbox.library.store.folder import Store
-from pocketbox.library.store.take import Result, Setup, Take
+from pocketbox.library.store.setup import Setup
+from pocketbox.library.store.take import Take
 from pocketbox.music.hits import Hit
 
 TAKES = 5000
@@ -24,9 +27,9 @@ def fill(home: Path) -> Take:
     exercise = load_exercise("rock", home / "exercises")
     hits = tuple(Hit(note.drum, 1 + exercise.seconds_at(note.beat), -20.0) for note in exercise.notes)
     drums = {hit.drum for hit in hits}
-    score = score_take(hits, exercise, kit_drums=drums, start_s=1, repeats=1).to_json()
+    score = score_take(hits, exercise, kit_drums=drums, start_s=1, repeats=1)
     sound = np.full(480, 0.25, np.float32)
-    setup = Setup(store.kits.save("kit", dict.fromkeys(drums, sound)), exercise.to_json())
+    setup = Setup(Plan(exercise, exercise.bpm, 1), store.kits.save("kit", dict.fromkeys(drums, sound)))
     with store.takes.start(setup) as recording:
         recording.append(sound)
         take = recording.finish(Result(hits, score))
@@ -37,7 +40,7 @@ def fill(home: Path) -> Take:
 
 def add_copy(store: Store, take: Take, number: int) -> None:
     """Spread over 40 tempos, so that there are many series to compare."""
-    result = Result(take.result.hits, take.result.score | {"bpm": 80.0 + number % 40})
+    result = Result(take.result.hits, replace(take.score, bpm=80.0 + number % 40))
     store.takes.audio_path(number).write_bytes(store.takes.audio_path(1).read_bytes())
     store.takes.save(replace(take, id=number, result=result))
 

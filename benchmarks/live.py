@@ -19,11 +19,11 @@ from typing import NamedTuple
 import numpy as np
 from studio import CORPUS, START_S, events, perform, rigs, some_rig
 
-from pocketbox.box.plan import Plan
 from pocketbox.box.screens.results import Results
 from pocketbox.box.screens.take import TakeScreen
 from pocketbox.box.supervisor import TICK_S
 from pocketbox.coach.agreement import Agreement
+from pocketbox.coach.plan import Plan
 from pocketbox.library.audio_file import open_audio
 from pocketbox.library.exercises import load_exercise
 from pocketbox.music.hits import RATE_HZ
@@ -50,23 +50,25 @@ class Take:
     def __init__(self, simulated, performance, kit):
         self.markers, self.listening_s = [], 0.0
         box, (exercise, repeats, self.played, audio, start_s) = simulated.box, performance
-        plan = Plan(exercise, exercise.bpm, repeats, "intermediate")
-        box.open(screen := TakeScreen(box, plan, box.store.kits.get(kit)))
+        plan = Plan(exercise, exercise.bpm, repeats * exercise.bars)
+        box.open(screen := TakeScreen(box, lambda: plan, box.store.kits.get(kit)))
         simulated.wait_until(lambda: screen.job)
         job, lead_frames = screen.job, round((start_s - simulated.card.round_trip_ms / 1000) * RATE_HZ)
         simulated.card.play(audio, job.first_beat_frame - lead_frames)
         self._watch(job, start_s)
         while not isinstance(box.top, Results):
             simulated.wait(TICK_S)
-        self.final = [(hit.drum, hit.time_s - job.start_s + start_s) for hit in job.hits]
-        self.duration_s = job.duration_s
+        shift_s = start_s - job.microphone.origin.start_s
+        self.final = [(hit.drum, hit.time_s + shift_s) for hit in job.pipeline.hear_out()]
+        self.duration_s = job.length_frames / RATE_HZ
 
     def _watch(self, job, start_s):
         tell, hear = job.on_live_hit, job.hear
 
-        def on_live_hit(drum, time_s):
-            self.markers.append((drum, time_s + start_s, job.now_s - time_s))
-            tell(drum, time_s)
+        def on_live_hit(hit):
+            time_s = hit.time_s - job.microphone.origin.start_s
+            self.markers.append((hit.drum, time_s + start_s, job.now_s - time_s))
+            tell(hit)
 
         def timed_hear(samples):
             began_s = time.process_time()

@@ -21,30 +21,20 @@ from pathlib import Path
 import numpy as np
 from studio import CORPUS, START_S, perform, some_rig, velocity_db
 
-from pocketbox.box.plan import Plan
 from pocketbox.box.screens.results import Results
 from pocketbox.box.screens.stage import StageResults, StageScreen
 from pocketbox.box.screens.take import TakeScreen
-from pocketbox.box.sound.stage import LONGEST_SONG_S
 from pocketbox.box.supervisor import TICK_S
-from pocketbox.coach.modes import (
-    ChangeUp,
-    Course,
-    FreePlay,
-    Mode,
-    PlayAlong,
-    Pocket,
-    QuietCount,
-    SpeedBuilder,
-)
+from pocketbox.coach.modes import FreePlay, Pocket, QuietCount, SpeedBuilder
 from pocketbox.coach.modes.free_play import AS_PLAYED
-from pocketbox.coach.schedule import make_schedule
+from pocketbox.coach.plan import Mode, Plan
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.formats.exercise_limits import MAX_NOTES
 from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.music.instruments import BASS, GENERIC
 from pocketbox.sim.bass_sound import BassNote, play_bass
 from pocketbox.sim.rig import SimulatedRig
+from pocketbox.take.stage_keeper import LONGEST_SONG_S
 
 CAPTURED = "captured"
 STRETCH_S = 20
@@ -68,37 +58,35 @@ class Case:
 
 
 LONGEST = Case("The longest exercise", "rock", MAX_NOTES // 13, is_written_out=True, bpm=200)
+TEN_MINUTES = Case("Ten minutes", "sixteenths", 300, bpm=120)
 CASES = (
     Case("8 bars", "rock", 8),
-    Case("256 bars", "sixteenths", 256),
+    Case("8 bars, generic kit", "rock", 8, GENERIC),
+    TEN_MINUTES,
+    replace(TEN_MINUTES, title="Ten minutes, generic kit", kit=GENERIC),
+    replace(TEN_MINUTES, title="Ten minutes, a song", is_written_out=True),
+    replace(TEN_MINUTES, title="Ten minutes, bass", exercise="even-eighths", kit=BASS),
+    replace(TEN_MINUTES, title="Ten minutes, Pocket", mode=Pocket()),
+    replace(TEN_MINUTES, title="Ten minutes, Free play", mode=FreePlay(parts=4, swing_percent=AS_PLAYED)),
     LONGEST,
     replace(LONGEST, title="The longest, stopped", is_stopped=True),
     replace(LONGEST, title="The longest, uncalibrated", is_calibrated=False),
     replace(LONGEST, title="The longest, generic kit", kit=GENERIC),
-    Case("8 bars, uncalibrated", "rock", 8, is_calibrated=False),
-    Case("8 bars, generic kit", "rock", 8, GENERIC),
-    Case("256 bars, generic kit", "sixteenths", 256, GENERIC),
-    Case("256 bars, bass", "even-eighths", 256, BASS),
     Case("Quiet count", "sixteenths", 1, mode=QuietCount(click_bars=8, quiet_bars=8, gaps=16)),
     Case("Speed builder", "sixteenths", 1, mode=SpeedBuilder(rounds=32)),
-    Case("Change-up", "quarters", 1, mode=ChangeUp(finest=6, every_bars=4)),
-    Case("Pocket", "sixteenths", 256, mode=Pocket()),
-    Case("Free play", "sixteenths", 256, mode=FreePlay(parts=4, swing_percent=AS_PLAYED)),
-    Case("Play-along", "sixteenths", 400, mode=PlayAlong(has_click=True), is_written_out=True),
 )
 
 
-def chosen_course(case):
+def chosen_plan(case, drums):
     exercise = load_exercise(case.exercise)
-    repeats, bpm = max(1, case.bars // exercise.bars), case.bpm or exercise.bpm
     if case.is_written_out:
         notes = tuple(
             replace(note, beat=note.beat + done * exercise.bar_lines[-1])
-            for done in range(repeats)
+            for done in range(case.bars // exercise.bars)
             for note in exercise.notes
         )
-        return Course(replace(exercise, notes=notes, bars=repeats * exercise.bars), bpm, 1)
-    return Course(exercise, bpm, repeats)
+        exercise = replace(exercise, notes=notes, bars=case.bars)
+    return Plan(exercise, case.bpm or exercise.bpm, case.bars, drums=drums)
 
 
 def sound_of(notes, from_s, rig, rng):
@@ -121,13 +109,12 @@ def play(case, rig, seed):
         box.store.kits.save(CAPTURED, rig.captures())
         if case.is_calibrated:
             box.store_round_trip(simulated.card.round_trip_ms)
-        box.choices.microphone_cm, kit, chosen = 0, box.store.kits.get(case.kit), chosen_course(case)
-        mode, course = case.mode.arrange(chosen, kit.drums, seed)
-        details = {} if type(mode) is Mode else {"training": mode.to_json(), "series": {"name": mode.title}}
-        box.open(screen := TakeScreen(box, Plan(*course, "intermediate", mode, details), kit))
+        box.choices.microphone_cm, kit = 0, box.store.kits.get(case.kit)
+        plan = case.mode.arrange(chosen := chosen_plan(case, kit.drums), seed)
+        box.open(screen := TakeScreen(box, lambda: plan, kit))
         simulated.wait_until(lambda: screen.job)
-        job, played = screen.job, chosen if isinstance(mode, FreePlay) else course
-        due = make_schedule(played.exercise, kit.drums, played.bpm).repeated(played.bars)
+        job, played = screen.job, chosen if isinstance(plan.mode, FreePlay) else plan
+        due = played.schedule.repeated(played.bars)
         for from_s in np.arange(0, due.time_s[-1] + 1e-6, STRETCH_S):
             simulated.wait(from_s - 2 - job.now_s, HURRIED_TICK_S)
             notes = due.only((due.time_s >= from_s) & (due.time_s < from_s + STRETCH_S))
@@ -172,7 +159,7 @@ def main():
     args = parser.parse_args()
     rig = some_rig(args.corpus)
     takes = {case.title: partial(play, case) for case in CASES} | {"Stage check": check_stage}
-    print("CPU in ms, median and worst (target 50)".rjust(60))
+    print("CPU in ms, median and worst (100 for ten minutes, 1,000 for more)")
     for title in (title for title in takes if args.only in title):
         turns_s, scored = zip(*(takes[title](rig, seed) for seed in range(args.runs)), strict=True)
         times = f"{1000 * statistics.median(turns_s):5.0f}{1000 * max(turns_s):5.0f}"

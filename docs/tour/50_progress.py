@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pocketbox.box.plan import Plan
 from pocketbox.box.screens.results import Results
+from pocketbox.coach.plan import Plan
+from pocketbox.coach.result import Result
 from pocketbox.coach.score import score_take
 from pocketbox.library.exercises import load_exercise
-from pocketbox.library.store.take import Latency, Result, Setup, Take
+from pocketbox.library.store.setup import Latency, Origin, Setup
+from pocketbox.library.store.take import Take
 from pocketbox.listen.captured import synth
 from pocketbox.sim.drummer import perform
 from pocketbox.sim.rig import SimulatedRig
@@ -20,11 +22,11 @@ def store_take(rig: SimulatedRig, scatter_ms: float) -> Take:
     """Scored from the strokes themselves: hearing each take would only slow the tour."""
     kit, takes = rig.box.kit(), rig.box.store.takes
     hits, _ = perform(PLAN, {"kick": -scatter_ms / 2}, scatter_ms)
-    score = score_take(hits, PLAN.exercise, kit_drums=kit.captures, start_s=0, repeats=PLAN.repeats)
-    setup = Setup(kit, PLAN.exercise.to_json(), latency=Latency(12, "cable"), player=rig.box.choices.player)
+    score = score_take(hits, PLAN.exercise, kit_drums=kit.captures, start_s=0, repeats=PLAN.bars)
+    setup = Setup(PLAN, kit, Origin(latency=Latency(12, "cable")), rig.box.choices.player)
     with takes.start(setup) as recording:
         recording.append(synth.capture_audio("kick")[:4800])
-        take = recording.finish(Result(tuple(hits), score.to_json()))
+        take = recording.finish(Result(tuple(hits), score))
     return takes.save(replace(take, date=None))
 
 
@@ -36,7 +38,7 @@ def walk(rig: SimulatedRig) -> Iterator[str]:
     rig.press("back")
     takes = [store_take(rig, scatter_ms) for scatter_ms in SCATTERS_MS]
     rig.box.choices.hands_free = False
-    rig.box.open(Results(rig.box, PLAN, takes[-1], again=rig.box.close))
+    rig.box.open(Results(rig.box, takes[-1], again=rig.box.close))
     rig.wait(0.3)
     yield "A result with news"
     rig.press("down")

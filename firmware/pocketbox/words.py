@@ -10,3 +10,7 @@ def hours_and_minutes(duration_s: float) -> str:
     if hours:
         return f"{hours} h" if hours >= 10 else f"{hours} h {minutes} min"
     return f"{minutes} min" if minutes else f"{int(duration_s)} s"
+
+
+def minutes(time_s: float) -> str:
+    return f"{round(time_s) // 60}:{round(time_s) % 60:02}"

@@ -7,17 +7,17 @@ import mido
 import numpy as np
 import pytest
 import soundfile
+from pocketbox.box.sound.bass_input import bass_input
 
 from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.box.screens.results import Results
 from pocketbox.box.sound import Preview
-from pocketbox.box.sound.bass_input import bass_input
 from pocketbox.box.training import change_mode
 from pocketbox.coach.modes import ChangeUp, SpeedBuilder
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.export.exporter import Export
 from pocketbox.library.store.teacher_marks import TeacherMarks
-from pocketbox.listen.bass.listener import transcribe_bass
+from pocketbox.listen.bass.listener import BassListener
 from pocketbox.music.hits import RATE_HZ
 from pocketbox.music.instruments import BASS
 from pocketbox.sim.bass_sound import BassNote, play_bass
@@ -136,7 +136,7 @@ def test_each_instrument_and_player_keeps_its_choices(rig):
 def test_the_line_is_played_to_the_user_at_its_lengths():
     line = load_exercise("long-notes")
     job = Preview(line, 160, {})
-    notes = transcribe_bass(job.sound(at, at + 12_000) for at in range(0, job.length_frames, 12_000))
+    notes = BassListener().hear_all(job.sound(at, at + 12_000) for at in range(0, job.length_frames, 12_000))
     starts_s = [LEAD_FRAMES / RATE_HZ + 0.375 * beat for beat in (0, 4, 8)]
     assert [note.time_s for note in notes] == pytest.approx(starts_s, abs=0.01)
     assert [note.duration_s for note in notes] == pytest.approx([1.125, 0.75, 2.25], abs=0.03)

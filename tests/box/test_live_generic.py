@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from pocketbox.box.supervisor import TICK_S
-from pocketbox.listen import transcribe
 from pocketbox.listen.captured import synth
-from pocketbox.listen.ears import BuiltInKit
+from pocketbox.listen.generic import GenericListener
 from pocketbox.music.hits import RATE_HZ, Hit, HitTable
 from pocketbox.music.instruments import GENERIC
 from pocketbox.sim.rig import SimulatedRig
@@ -74,7 +73,7 @@ def test_the_first_take_teaches_the_markers_and_the_next_has_them_at_once(rig):
     assert heard.recall > 0.97 and heard.precision > 0.97
     assert np.percentile(np.abs(heard.errors_ms), 95) < 3
     assert np.percentile([late_s for hit, late_s in live if hit.time_s > FIRST_BEAT_S + 3], 95) < 0.08
-    from_file = transcribe(rig.box.store.takes.audio(take), BuiltInKit(GENERIC))
+    from_file = GenericListener().hear_all(rig.box.store.takes.audio(take))
     assert take.result.hits == HitTable.of(from_file).as_stored()
 
     rig.box.choices.bars, played = 2, groove(2, seed=1)

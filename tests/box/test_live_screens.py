@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pocketbox.box.rescoring import score_again
 from pocketbox.box.screens.results import Results
 from pocketbox.coach.score import score_take
 from pocketbox.library.exercises import load_exercise
@@ -16,6 +15,7 @@ from pocketbox.listen.captured import synth
 from pocketbox.music.hits import HitTable
 from pocketbox.music.pieces import DRUMS
 from pocketbox.sim.rig import SimulatedRig
+from pocketbox.take.rescoring import score_again
 from support.rooms import kit_of
 from support.screens import play, shown, store_kit, wait_for
 
@@ -93,7 +93,7 @@ def test_a_take_whose_score_does_not_fit_on_the_card_is_kept_without_it(rig, mon
     play(rig)
     wait_for(rig, "no space left")
     kept = rig.box.store.takes.get(1)
-    assert (kept.state, kept.marks, kept.summary().awaits_score) == ("kept", (), True)
+    assert (kept.state, kept.marks, kept.summary.awaits_score) == ("kept", (), True)
 
 
 def test_nine_drums_fit_the_lanes(home):

@@ -92,7 +92,7 @@ def test_a_take_that_the_plug_cut_off_is_scored_later(rig, home, tmp_path, monke
         assert {drum: each.mean_ms for drum, each in score.drums.items()} == pytest.approx(put_in_ms, abs=2.5)
     monkeypatch.setenv("POCKETBOX_HOME", str(tmp_path / "by command"))
     assert main(["takes", "--score", "1"]) == 0
-    assert Store(tmp_path / "by command", pytest.fail).takes.get(1).timing == score
+    assert Store(tmp_path / "by command", pytest.fail).takes.get(1).score == score
     assert main(["takes", "--score", "1"]) == 2 and "already" in capsys.readouterr().err
 
 

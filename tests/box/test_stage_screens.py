@@ -6,29 +6,29 @@ import threading
 import numpy as np
 import pytest
 
-from pocketbox.box import stage_keeper
 from pocketbox.box.draw.stage_pages import live_tempo
 from pocketbox.box.screens import stage as screens
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.stage import StageResults, StageScreen
 from pocketbox.box.sound import stage
 from pocketbox.box.sound.stage import StageCheck
-from pocketbox.box.stage_keeper import StageKeeper
 from pocketbox.coach.limb_gaps import Gap
 from pocketbox.coach.stage import StageSummary
-from pocketbox.library.formats.set_list import Target
+from pocketbox.coach.stage_plan import StagePlan
 from pocketbox.library.stick.set_list_import import keep_songs, kept_songs
 from pocketbox.library.store import folder as store
 from pocketbox.library.store import take_audio
 from pocketbox.library.store.takes import Takes
 from pocketbox.music.hits import RATE_HZ
 from pocketbox.sim.rig import SimulatedRig
+from pocketbox.take import stage_keeper
+from pocketbox.take.stage_keeper import StageKeeper
 from support.band import KICK_EARLY_MS, band, play
 from support.rig import Rig
 from support.screens import shown, words
 from support.stored import audio_of
 
-SONGS = (Target("Night Bus", 120), Target("W" * 60, 100.5), Target("Solo", None))
+SONGS = (StagePlan("Night Bus", 120), StagePlan("W" * 60, 100.5), StagePlan("Solo", None))
 
 
 @pytest.fixture
@@ -84,12 +84,16 @@ def test_a_song_is_shown_and_kept_and_the_box_makes_no_sound(rig, monkeypatch):
     (kept,) = history(rig)
     assert (kept.title, kept.bpm, kept.marks) == ("Stage check: Night Bus", pytest.approx(124, rel=0.01), [])
     take = rig.box.store.takes.get(kept.id)
-    gap = next(gap for gap in take.result.score["gaps"] if (gap["drum"], gap["other"]) == ("kick", "hihat"))
+    gap = next(
+        gap
+        for gap in take.to_json()["result"]["score"]["gaps"]
+        if (gap["drum"], gap["other"]) == ("kick", "hihat")
+    )
     assert gap["median_ms"] == pytest.approx(-KICK_EARLY_MS, abs=4)
     # The wait before the song is left out, and the curve and the hits lie where the audio has them.
     first_s = np.argmax(np.abs(audio_of(rig.box.store, kept.id)) > 0.005) / RATE_HZ + 0.5
     assert 1 < first_s < 9 and min(abs(hit.time_s - first_s) for hit in take.result.hits) < 0.02
-    for point in take.result.score["tempo"]:
+    for point in take.to_json()["result"]["score"]["tempo"]:
         assert point["bpm"] == pytest.approx(120 + (point["time_s"] - first_s) / 3, abs=0.6)
     rig.press("ok")
     assert "listening aim 120" in shown(rig)
@@ -181,13 +185,10 @@ def test_a_target_is_tapped_or_dialled_and_cleared(rig):
 
 
 def test_it_finds_the_input_with_the_band_on_it(home):
-    rig, songs = Rig(microphone_input=1), []
-
-    class Keeper:
-        begin = append = staticmethod(lambda _given: None)
-        end = songs.append
-
-    job = rig.deck.start(StageCheck(Target(), Keeper()))
+    rig = Rig(microphone_input=1)
+    job = rig.deck.start(
+        StageCheck(StagePlan(), StageKeeper(store.Store(home, print), print, in_thread=False))
+    )
     rig.card.play(band(120, 10))
     rig.wait(10)
     assert job.bpm == pytest.approx(120, abs=0.5) and rig.deck.channel == 1
@@ -256,9 +257,8 @@ def test_a_stalled_card_is_waited_for_in_another_thread(rig, monkeypatch):
     card_answers, start = threading.Event(), Takes.start
     monkeypatch.setattr(Takes, "start", lambda *given: card_answers.wait(60) and start(*given))
     monkeypatch.setattr(stage_keeper, "MOST_WAITING_FRAMES", 9 * RATE_HZ)
-    monkeypatch.setattr(rig.box, "is_simulated", False)
-    keeper = StageKeeper(rig.box)
-    monkeypatch.setattr(screens, "StageKeeper", lambda _box: keeper)
+    keeper = StageKeeper(rig.box.store, rig.box.notify, in_thread=True)
+    monkeypatch.setattr(screens, "StageKeeper", lambda *_, **__: keeper)
     open_check(rig)
     try:
         play(rig, band(120, 10))

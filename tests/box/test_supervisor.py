@@ -68,7 +68,7 @@ def test_a_fault_returns_to_the_menu_with_the_take_kept(rig, monkeypatch, caplog
 
 
 def test_a_fault_in_scoring_keeps_the_audio_and_shows_no_result(rig, monkeypatch):
-    monkeypatch.setattr("pocketbox.box.recorder.Result", fail)
+    monkeypatch.setattr("pocketbox.coach.plan.Result", fail)
     into_third_bar(rig)
     rig.press("back")
     (take,) = rig.box.store.takes.history()

@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 from pocketbox.box.screens.results import Results
-from pocketbox.box.sound import hear_again
-from pocketbox.box.training import change_mode
+from pocketbox.box.training import change_mode, songs_of
 from pocketbox.cli.main import main
 from pocketbox.coach.modes import MODES, ChangeUp, PlayAlong, QuietCount, SpeedBuilder
 from pocketbox.library.exercises import BUILT_IN
-from pocketbox.music.hits import RATE_HZ, HitTable
+from pocketbox.music.hits import RATE_HZ
 from pocketbox.music.instruments import GENERIC
 from pocketbox.sim.card import room_response
 from pocketbox.sim.rig import SimulatedRig
 from pocketbox.sim.trainee import play_bars, write_song
-from pocketbox.take.backing import stored_backing
+from pocketbox.take.pipeline import Pipeline, Unkept
+from pocketbox.take.sources import StoredSource
 from support.screens import shown, store_kit, wait_for
 
 
@@ -51,9 +51,11 @@ def played(rig, flaw):
 
 
 def heard_again(rig, take):
-    kit, store = rig.box.learned.step(take.setup.kit), rig.box.store
-    hits, _ = hear_again(store.takes.audio(take), kit, take.setup, stored_backing(store, take.setup.details))
-    return HitTable.of(hits).as_stored()
+    source, ear = (
+        StoredSource(rig.box.store, take, lambda _: None),
+        rig.box.learned.ears(take.setup.kit).new(),
+    )
+    return Pipeline(take.setup, source, ear, Unkept()).hear_out().as_stored()
 
 
 def rushing(ms_a_bar):
@@ -99,7 +101,7 @@ def test_the_click_is_silent_in_a_gap(rig):
     rig.press("ok")
     take = result(rig)
     audio = np.concatenate(list(rig.box.store.takes.audio(take)))[
-        round((take.setup.start_s - 0.1) * RATE_HZ) :
+        round((take.setup.origin.start_s - 0.1) * RATE_HZ) :
     ]
     bars = audio[: 9 * 72_000].reshape(9, -1)
     assert [bar for bar, sound in enumerate(bars, 1) if sound.max() < 0.01] == [3, 4, 7, 8]
@@ -184,7 +186,7 @@ def test_free_play_shows_the_swing_and_counts_no_rest_as_a_miss(rig):
     for bar in play_bars(rig, lambda note: 0 if note.drum == "hihat" or note.beat == 0 else None):
         assert bar < 2 or "100%" in shown(rig)
     take = result(rig)
-    assert (take.timing.accuracy, len(take.timing.notes)) == (100, 40)
+    assert (take.score.accuracy, len(take.score.notes)) == (100, 40)
     assert take.finding.figure == pytest.approx(2, abs=0.06) and "swing" in shown(rig)
 
 
@@ -211,8 +213,12 @@ def test_a_tracks_own_drums_are_not_taken_for_the_player(rig, song):
     """Through a speaker, with a latency that has changed since it was stored."""
     rig.card.round_trip_ms = 90
     take = played(rig, lambda note: None if note.drum == "kick" and note.bar < 2 else 30 * (note.bar >= 4))
-    score = take.timing
-    assert (take.setup.latency.source, round(take.setup.latency.ms), score.extras) == ("count-in", 90, ())
+    score = take.score
+    assert (take.setup.origin.latency.source, round(take.setup.origin.latency.ms), score.extras) == (
+        "count-in",
+        90,
+        (),
+    )
     missed = [note for note in score.notes if note.offset_ms is None]
     assert missed == [note for note in score.notes if note.drum == "kick" and note.bar < 3]
     assert [point.value for point in take.finding.points] == pytest.approx([1.5, 31.5], abs=1.5)
@@ -225,7 +231,7 @@ def test_closed_headphones_leave_no_mark_and_use_the_stored_latency(rig, song):
     rig.leak = 0
     change_mode(rig.box, PlayAlong, last_bar=2)
     take = played(rig, lambda _note: 0)
-    assert (take.marks, take.setup.latency.source, take.timing.accuracy) == ((), "stored", 100)
+    assert (take.marks, take.setup.origin.latency.source, take.score.accuracy) == ((), "stored", 100)
 
 
 def test_part_of_a_song_plays_in_step_with_its_notes_and_a_cable_is_still_known(rig, song):
@@ -236,14 +242,11 @@ def test_part_of_a_song_plays_in_step_with_its_notes_and_a_cable_is_still_known(
     rig.choose("Bar 1 is at")
     rig.press("up", "up", "ok", "back", "ok")
     take = result(rig)
-    assert (take.setup.latency.source, take.result.hits, take.timing.bars) == ("cable", (), 2)
+    assert (take.setup.origin.latency.source, take.result.hits, take.score.bars) == ("cable", (), 2)
     audio = np.concatenate(list(rig.box.store.takes.audio(take)))
-    backing = take.setup.details["backing"]
-    first = round((6 * 240 / take.setup.bpm + 0.01) * RATE_HZ)
-    wanted = stored_backing(rig.box.store, {"backing": backing | {"first_beat_frame": first}}).read(
-        0, RATE_HZ
-    )
-    heard = audio[take.setup.details["click"]["first_beat_frame"] + 12 * RATE_HZ // 1000 :][:RATE_HZ]
+    first = round((6 * 240 / take.setup.plan.bpm + 0.01) * RATE_HZ)
+    wanted = songs_of(rig.box).read(take.setup.plan.song.stem, first, first + RATE_HZ)
+    heard = audio[take.setup.origin.click.first_beat_frame + 12 * RATE_HZ // 1000 :][:RATE_HZ]
     assert np.corrcoef(wanted, heard)[0, 1] > 0.999
     rig.press("back", "down")
     rig.choose("Remove the song", "Yes, remove it")

@@ -5,8 +5,8 @@ import json
 import pytest
 import soundfile
 
-from pocketbox.box.plan import Plan
 from pocketbox.cli.main import main
+from pocketbox.coach.plan import Plan
 from pocketbox.library.exercises import load_exercise, read_exercise
 from pocketbox.library.store.folder import Store
 from pocketbox.music.hits import RATE_HZ
@@ -28,7 +28,7 @@ def run(capsys):
 
 
 def record(path, exercise, repeats, **flaws):
-    notes = perform_line(Plan(exercise, exercise.bpm, repeats, "intermediate"), **flaws)
+    notes = perform_line(Plan(exercise, exercise.bpm, repeats * exercise.bars), **flaws)
     audio = play_bass([note._replace(time_s=note.time_s + 1) for note in notes], notes[-1].time_s + 3)
     soundfile.write(path, audio, RATE_HZ, "PCM_24")
     return path

@@ -11,7 +11,6 @@ import soundfile
 import soxr
 
 from pocketbox.cli.main import main
-from pocketbox.coach.score import Score
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store.folder import Store
 from pocketbox.listen.captured.synth import capture_audio, render, usual_level_db
@@ -87,7 +86,7 @@ def test_a_take_is_scored_listed_and_stored_whole(box, home):
     store = Store(home, pytest.fail)
     take = store.takes.get(answer["id"])
     assert np.array_equal(audio_of(store, take.id), soundfile.read("take.wav", dtype="float32")[0])
-    assert Score.from_json(take.result.score).accuracy == 100
+    assert take.score.accuracy == 100
     assert Exercise.from_json(take.setup.exercise) == load_exercise("rock", home)
 
 
@@ -159,7 +158,7 @@ def test_a_method_is_chosen_by_its_options_and_stored_with_the_take(box, home):
     options = ("--templates", "semi", "--noise-components", 2, "--peaks", "novelty", "--from-score")
     answer = box.json("analyze", "take.wav", *KNOWN_START, *options)
     check_leans(answer)
-    stored = Store(home, pytest.fail).takes.get(answer["id"]).setup.details["method"]
+    stored = Store(home, pytest.fail).takes.get(answer["id"]).setup.method
     assert stored == {"templates": "semi", "noise_components": 2, "peaks": "novelty", "from_score": True}
     plain = box.json("transcribe", "take.wav", "--kit", "garage")
     assert box.json("transcribe", "take.wav", "--kit", "garage", "--model", "NMF", "--no-fitting") != plain

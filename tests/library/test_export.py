@@ -39,11 +39,11 @@ def rows_of(path, **dialect):
 
 def test_every_form_says_what_was_played(store, stick):
     take = add_played(store, exercise="funk", scatter_ms=25, drop=0.1, start_s=1.003, setup={"player": "Zoë"})
-    hits, score = take.result.hits, take.timing
+    hits, score = take.result.hits, take.score
     Export(store, stick).run()
 
     assert np.array_equal(soundfile.read(the(stick, "*.wav"), dtype="float32")[0], audio_of(store, 1))
-    assert json.loads(the(stick, "*.json").read_text())["result"]["score"] == take.result.score
+    assert json.loads(the(stick, "*.json").read_text())["result"]["score"] == take.score.to_json()
 
     now_s, notes = 0, []
     for message in mido.MidiFile(the(stick, "*.mid")):

@@ -11,9 +11,8 @@ from pocketbox.library.exercises import load_exercise
 from pocketbox.library.export.exporter import Export
 from pocketbox.library.stick.backup import find_backups, restore
 from pocketbox.library.store.folder import Store
+from pocketbox.library.store.setup import Latency
 from pocketbox.library.store.space import AudioRule
-from pocketbox.library.store.take import Latency
-from pocketbox.music.exercise import Exercise
 from support.stored import add_take, audio_of
 
 STORED = Path(__file__).with_name("format_1")
@@ -30,9 +29,9 @@ def test_what_the_first_release_stored_still_opens(source, home, tmp_path):
     (summary,) = store.takes.history()
     assert (summary.player, summary.exercise, summary.accuracy) == ("Zoë", "Rock", 76.9)
     take = store.takes.get(1)
-    assert (take.marks, take.setup.latency) == (("clipped",), Latency(12.5, "cable"))
-    assert take.timing.drums["kick"].mean_ms == pytest.approx(-25) and take.timing.accuracy == 76.9
-    assert len(Exercise.from_json(take.setup.exercise).notes) == len(take.result.hits) == 13
+    assert (take.marks, take.setup.origin.latency) == (("clipped",), Latency(12.5, "cable"))
+    assert take.score.drums["kick"].mean_ms == pytest.approx(-25) and take.score.accuracy == 76.9
+    assert len(take.setup.plan.exercise.notes) == len(take.result.hits) == 13
     assert np.allclose(audio_of(store, 1)[:2], [-1, 1]) and len(audio_of(store, 1)) == 241
     assert len(store.kits.audio(store.kits.get("garage"), "kick")) == 500
     assert (store.players(), store.audio_rule()) == (["Zoë"], AudioRule(50))

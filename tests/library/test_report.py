@@ -83,7 +83,7 @@ def test_names_stay_text(browser, report):
 
 
 def test_the_drawings_agree_with_the_score(browser, report, store):
-    score = store.takes.get(SCORED).timing
+    score = store.takes.get(SCORED).score
     visit(browser, page_of(report, SCORED))
     missed = sum(drum.missed for drum in score.drums.values())
     assert (
@@ -103,7 +103,7 @@ def test_the_drawings_agree_with_the_score(browser, report, store):
 
 
 def test_the_cursor_follows_the_audio_and_a_click_seeks(browser, report, store):
-    notes = store.takes.get(SCORED).timing.notes
+    notes = store.takes.get(SCORED).score.notes
     visit(browser, page_of(report, SCORED), PHONE)
     wait = WebDriverWait(browser, 60, 0.05)
     wait.until(lambda _: audio(browser, "readyState"))

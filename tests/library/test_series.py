@@ -8,7 +8,7 @@ from support.stored import add_take
 @pytest.fixture
 def history(home):
     """Makes a history: each take is its accuracy, or that and how it differs from the rest."""
-    plain = add_take(Store(home, pytest.fail)).summary()
+    plain = add_take(Store(home, pytest.fail)).summary
 
     def make(*takes):
         takes = (take if isinstance(take, tuple) else (take, {}) for take in takes)

@@ -9,15 +9,17 @@ import numpy as np
 import pytest
 import soundfile
 
+from pocketbox.coach.modes import Pocket
+from pocketbox.coach.plan import Plan, SeriesName, SongPart
 from pocketbox.errors import InputError
 from pocketbox.library.store import clock, space
 from pocketbox.library.store import takes as takes_module
 from pocketbox.library.store.folder import Store
 from pocketbox.library.store.home import data_folder
 from pocketbox.library.store.records import DamagedError, NewerFormatError
+from pocketbox.library.store.setup import Latency, Origin, SentClick
 from pocketbox.library.store.space import AudioRule
-from pocketbox.library.store.take import Latency
-from support.stored import add_take, audio_of, flip_bit, ids, noise_24_bit, result, setup_for
+from support.stored import ROCK, add_take, audio_of, flip_bit, ids, noise_24_bit, result, setup_for
 
 
 @pytest.fixture
@@ -31,11 +33,15 @@ def store(home, reports):
 
 
 def test_a_take_comes_back_as_it_went_in(store, home, reports):
-    take = add_take(store, latency=Latency(11.5, "cable"), player="Zoë", mode="pocket", details={"lean": 15})
+    plan = Plan(
+        ROCK, 90, 7, "pro", Pocket({"kick": 15}), ("kick",), SeriesName("Rock", "1f"), SongPart("a", 0.5, 9)
+    )
+    origin = Origin(2.5, Latency(11.5, "cable"), SentClick(1, 9600), 2, "take.wav")
+    take = add_take(store, plan=plan, origin=origin, player="Zoë", method={"beta": 3.0})
     again = Store(home, reports.append)
     assert again.takes.get(take.id) == take
     assert np.array_equal(audio_of(again, take.id), noise_24_bit())
-    assert again.takes.history() == [take.summary()]
+    assert again.takes.history() == [take.summary]
     assert again.box_id == store.box_id != Store(home / "other", reports.append).box_id
     assert reports == []
 
@@ -220,7 +226,7 @@ def test_no_damage_to_the_index_changes_the_history(store, home, reports):
 def test_history_reads_no_take_that_the_index_knows(store, monkeypatch):
     take = add_take(store)
     monkeypatch.setattr(takes_module, "read_record", pytest.fail)
-    assert store.takes.history() == [take.summary()]
+    assert store.takes.history() == [take.summary]
 
 
 def test_an_index_that_is_behind_is_not_believed(store, home):
@@ -249,7 +255,7 @@ def test_processes_at_once_share_one_counter_and_one_identity(home, reports):
         assert all(listing.exception() is None for listing in listings)
     assert len({each.box_id for each in stores}) == 1
     history = Store(home, reports.append).takes.history()
-    assert history == sorted(take.summary() for take in takes)
+    assert history == sorted(take.summary for take in takes)
     assert [take.id for take in history] == list(range(1, 25))
     assert reports == []
 

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
+from pocketbox.coach.result import Result
 from pocketbox.errors import InputError
 from pocketbox.library.stick.backup import back_up, find_backups, restore
 from pocketbox.library.store.folder import Store
 from pocketbox.library.store.records import read_record, write_record
-from pocketbox.library.store.take import Result
 from pocketbox.library.store.teacher_marks import TeacherMarks
 from support.bass_takes import add_bass_take, teach
 from support.stored import add_played, add_take, flip_bit
@@ -50,8 +50,8 @@ def test_one_recording_counts_once_and_its_mark_outlives_it(store):
 
 def test_a_bass_take_without_lengths_does_not_upset_the_fit(store):
     marks, take = teach(store), add_bass_take(store)
-    notes = [note | {"length_ms": None} for note in take.result.score["notes"]]
-    marks.give(replace(take, result=Result((), take.result.score | {"notes": notes})), "Ana", 1)
+    notes = [replace(note, length_ms=None) for note in take.score.notes]
+    marks.give(replace(take, result=Result((), replace(take.score, notes=notes))), "Ana", 1)
     assert marks.standards().each[0].fit.takes == 10
 
 

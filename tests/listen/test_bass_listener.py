@@ -3,7 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from pocketbox.listen.bass import BassListener, transcribe_bass
+from pocketbox.listen.bass import BassListener
 from pocketbox.music.hits import RATE_HZ
 from pocketbox.music.instruments import BASS
 from pocketbox.sim.bass_sound import TOUCHES, BassNote, play_bass
@@ -21,7 +21,7 @@ TIMES_S = np.arange(len(AUDIO)) / RATE_HZ
 
 
 def assert_heard(audio, notes, within_s=0.005):
-    hits = transcribe_bass([audio])
+    hits = BassListener().hear_all([audio])
     assert [hit.time_s for hit in hits] == pytest.approx([note.time_s for note in notes], abs=within_s)
     assert [hit.duration_s for hit in hits] == pytest.approx([note.duration_s for note in notes], abs=0.02)
     return hits
@@ -78,12 +78,12 @@ def test_notes_at_the_very_ends():
 def test_no_playing_gives_no_notes():
     hiss = np.random.default_rng(0).normal(0, 0.01, len(AUDIO))
     for audio in (hiss, hum(50), hum(60.1) + hiss / 10, hum(50)[:9000], 0 * hiss, hiss[:3], hiss[:0]):
-        assert transcribe_bass([audio]) == []
+        assert BassListener().hear_all([audio]) == []
 
 
 def test_the_cut_of_the_audio_makes_no_difference():
     cuts = np.sort(np.random.default_rng(0).integers(0, len(AUDIO), 300))
-    assert transcribe_bass(np.split(AUDIO, cuts)) == transcribe_bass([AUDIO])
+    assert BassListener().hear_all(np.split(AUDIO, cuts)) == BassListener().hear_all([AUDIO])
 
 
 def test_memory_stays_flat():

@@ -1,10 +1,11 @@
 """Stored bass takes with real scores, and a teacher who marks them by their scatter."""
 
-from pocketbox.box.plan import Plan
+from pocketbox.coach.plan import Plan
+from pocketbox.coach.result import Result
 from pocketbox.coach.score import score_take
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store.kits import StoredKit
-from pocketbox.library.store.take import Result, Setup
+from pocketbox.library.store.setup import Origin, Setup
 from pocketbox.library.store.teacher_marks import TeacherMarks
 from pocketbox.music.hits import Hit
 from pocketbox.music.instruments import BASS
@@ -14,12 +15,13 @@ from support.stored import noise_24_bit
 
 def add_bass_take(store, exercise="syncopation", seed=0, **flaws):
     line = load_exercise(exercise)
-    notes = perform_line(Plan(line, line.bpm, 4, "intermediate"), seed=seed, **flaws)
+    plan = Plan(line, line.bpm, 4 * line.bars)
+    notes = perform_line(plan, seed=seed, **flaws)
     hits = [Hit(BASS, 1 + note.time_s, note.level_db, note.duration_s) for note in notes]
     score = score_take(hits, line, kit_drums=[BASS], start_s=1, repeats=4)
-    with store.takes.start(Setup(StoredKit(BASS), line.to_json(), start_s=1, repeats=4)) as recording:
+    with store.takes.start(Setup(plan, StoredKit(BASS), Origin(start_s=1))) as recording:
         recording.append(noise_24_bit(seed=seed))
-        return recording.finish(Result(tuple(hits), score.to_json()))
+        return recording.finish(Result(tuple(hits), score))
 
 
 def teach(store, teacher="Ana", takes=10):

@@ -4,11 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from pocketbox.coach.score import score_take
+from pocketbox.coach.figures import ScoredNote
+from pocketbox.coach.plan import Plan
+from pocketbox.coach.result import Result
+from pocketbox.coach.score import Score, score_take
 from pocketbox.library.exercises import load_exercise
-from pocketbox.library.store.take import Result, Setup
+from pocketbox.library.store.setup import Origin, Setup
+from pocketbox.library.store.take import Take
 from pocketbox.music.hits import RATE_HZ, Hit
 from support.players import play
+
+ROCK = load_exercise("rock")
 
 
 def noise_24_bit(frames=4801, seed=0):
@@ -18,12 +24,17 @@ def noise_24_bit(frames=4801, seed=0):
 
 
 def result(accuracy=80.0):
-    return Result((Hit("kick", 0.0512345, -12.5),), {"accuracy": accuracy, "grade": "Merit", "bpm": 100.0})
+    """Of 100 notes, as many are in time."""
+    notes = [
+        ScoredNote("kick", n / 2, n // 4 + 1, n % 4, 85, 30.0 * (n >= accuracy), -12.5) for n in range(100)
+    ]
+    score = Score("Rock", "intermediate", 100.0, 0.0, False, 25, 25, notes, (), 0, {}, {})
+    return Result((Hit("kick", 0.0512345, -12.5),), score)
 
 
-def setup_for(store, **choices):
+def setup_for(store, plan=None, **choices):
     kit = store.kits.find("garage") or store.kits.save("garage", {"kick": noise_24_bit(500)})
-    return Setup(kit, {"name": "Rock"}, **choices)
+    return Setup(plan or Plan(ROCK, 100, 25, drums=kit.drums), kit, **choices)
 
 
 def add_take(store, accuracy=80.0, **choices):
@@ -38,20 +49,24 @@ def add_played(store, *, name=None, exercise="rock", marks=(), audio_s=0.1, setu
     exercise = load_exercise(exercise)
     exercise = replace(exercise, name=name or exercise.name)
     hits, repeats = play(exercise, **playing), playing.get("repeats", 4)
-    chosen = replace(setup_for(store, **setup or {}), exercise=exercise.to_json(), repeats=repeats, start_s=1)
+    plan = Plan(exercise, exercise.bpm, repeats * exercise.bars)
+    chosen = setup_for(store, plan, origin=Origin(start_s=1), **setup or {})
     drums = {note.drum for note in exercise.notes}
-    score = score_take(hits, exercise, kit_drums=drums, start_s=1, repeats=repeats, level=chosen.level)
+    score = score_take(hits, exercise, kit_drums=drums, start_s=1, repeats=repeats, level=plan.level)
     with store.takes.start(chosen, marks=marks) as recording:
         recording.append(noise_24_bit(round(audio_s * RATE_HZ) + 1, playing.get("seed", 0)))
-        return recording.finish(Result(tuple(hits), score.to_json()))
+        return recording.finish(Result(tuple(hits), score))
 
 
 def add_other_mode(store):
     """A mode that this version knows nothing of: no exercise, a score of its own, and notes with lengths."""
     hits = (Hit("bass", 0.5, -20, 0.4), Hit("bass", 1.0, -26, 0.25), Hit("kick", 1.0, -9))
-    with store.takes.start(replace(setup_for(store), exercise=None, mode="sound_check")) as recording:
+    with store.takes.start(setup_for(store)) as recording:
         recording.append(noise_24_bit(seed=99))
-        return recording.finish(Result(hits, {"bpm": 121.5, "steadiness_ms": 4.25, "tempo": [[0, 121]]}))
+        record = recording.finish(Result(hits)).to_json()
+    record["setup"] |= {"exercise": None, "bpm": None, "repeats": None, "mode": "sound_check"}
+    record["result"]["score"] = {"bpm": 121.5, "steadiness_ms": 4.25, "tempo": [[0, 121]]}
+    return store.takes.save(Take.from_json(record))
 
 
 def files_in(folder):

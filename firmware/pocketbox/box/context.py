@@ -8,7 +8,7 @@ from pathlib import Path
 from pocketbox.box.choices import ChoiceKeeper
 from pocketbox.box.sound import Deck
 from pocketbox.box.stack import Stack
-from pocketbox.errors import InputError
+from pocketbox.errors import InputError, describe
 from pocketbox.hardware.audio import AudioCard
 from pocketbox.hardware.stick import Stick
 from pocketbox.library.store.folder import Store
@@ -16,12 +16,6 @@ from pocketbox.library.store.kits import StoredKit
 from pocketbox.take.learned_kits import LearnedKits
 
 log = logging.getLogger(__name__)
-
-
-def describe(error: InputError | OSError) -> str:
-    if isinstance(error, OSError):
-        return f"the SD card cannot be read or written: {(error.strerror or str(error)).lower()}"
-    return str(error)
 
 
 class Box(Stack):

@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 from pocketbox.box.draw.widgets import sentence
 from pocketbox.coach.score import Score
-from pocketbox.library.store.take import MARKS, Latency, Take
-from pocketbox.music.instruments import GENERIC
+from pocketbox.library.store.setup import Latency
+from pocketbox.library.store.take import MARKS, Take
+from pocketbox.music.instruments import GENERIC, instrument_of
 from pocketbox.music.pieces import LABELS
 
 _SOURCES = {"stored": "stored", "cable": "measured by cable", "count-in": "measured in the count-in"}
@@ -26,11 +27,11 @@ def short_footing(marks: Collection[str], latency: Latency | None, kit: str = ""
 
 def remarks(take: Take, score: Score) -> list[str]:
     lines = [text for mark, (_, text) in MARKS.items() if mark in take.marks]
-    lines += filter(None, [take.setup.training.remark])
-    if latency := take.setup.latency:
+    lines += filter(None, [take.summary.mode_kind.remark])
+    if latency := take.setup.origin.latency:
         lines.append(f"Latency {latency.ms:.1f} ms, {_SOURCES.get(latency.source, latency.source)}")
-    if number := take.setup.details.get("input"):
-        lines.append(f"Bass on input {number}")
+    if number := take.setup.origin.input_number:
+        lines.append(f"{instrument_of(take.setup.kit.drums).name.capitalize()} on input {number}")
     lines += [sentence(f"{LABELS[drum]} played on the {LABELS[kin]}.") for drum, kin in score.folded.items()]
     lines += [f"No {LABELS[drum]} in the kit: not scored." for drum in score.not_scored]
     return [*lines, f"Take {take.id} on {take.setup.kit.name}", f"{score.exercise_name}, {score.bpm:.0f} bpm"]

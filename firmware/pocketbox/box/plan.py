@@ -1,51 +1,13 @@
 """The drummer's choices, turned into what the next take will be."""
 
-from dataclasses import dataclass, field, replace
-
 from pocketbox.box.choices import TEMPOS_BPM, Choices
 from pocketbox.box.context import Box
-from pocketbox.coach.modes import Course, Mode
+from pocketbox.coach.plan import Plan
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
-from pocketbox.library.store.records import Json
-from pocketbox.library.store.take import Setup
 from pocketbox.music.exercise import Exercise
 
 _MOST_REPEATED_BARS = 256
-
-
-@dataclass(frozen=True)
-class Plan:
-    exercise: Exercise
-    bpm: float
-    repeats: int
-    level: str
-    mode: Mode = field(default_factory=Mode)
-    details: Json = field(default_factory=dict)
-    """For the take's setup."""
-
-    @classmethod
-    def stored(cls, setup: Setup, bpm: float | None = None, repeats: int | None = None) -> "Plan":
-        assert setup.exercise, "only a take of an exercise has a plan"
-        exercise = Exercise.from_json(setup.exercise)
-        bpm, repeats = bpm or setup.bpm or exercise.bpm, repeats or setup.repeats or 1
-        return cls(exercise, bpm, repeats, setup.level, setup.training, setup.details)
-
-    @property
-    def course(self) -> Course:
-        return Course(self.exercise, self.bpm, self.repeats)
-
-    @property
-    def bars(self) -> int:
-        return self.repeats * self.exercise.bars
-
-    def cut_to(self, bars: int) -> "Plan":
-        """As many whole passes as fit in `bars`, or else the first bars of one."""
-        if bars == self.bars:
-            return self
-        if bars >= self.exercise.bars:
-            return replace(self, repeats=bars // self.exercise.bars)
-        return replace(self, exercise=self.exercise.pick_bars(1, bars), repeats=1)
 
 
 def chosen_exercise(box: Box) -> Exercise:
@@ -81,4 +43,4 @@ def chosen_bars(choices: Choices, exercise: Exercise) -> int:
 def make_plan(choices: Choices, exercise: Exercise) -> Plan:
     first, bars = min(choices.first_bar, exercise.bars), chosen_bars(choices, exercise)
     part = exercise.pick_bars(first, min(exercise.bars, first + bars - 1))
-    return Plan(part, chosen_bpm(choices, exercise), bars // part.bars, choices.level)
+    return Plan(part, chosen_bpm(choices, exercise), bars // part.bars * part.bars, choices.level)

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from pocketbox.box.alerts import Alerts
-from pocketbox.box.context import Box, describe
+from pocketbox.box.context import Box
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.screen import DOWN, UP
 from pocketbox.box.screens.home import Home
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.setup import Welcome
 from pocketbox.box.stack import View
-from pocketbox.errors import InputError
+from pocketbox.errors import InputError, describe
 from pocketbox.hardware.board import give_back_memory
 from pocketbox.hardware.buttons import Buttons, Press
 from pocketbox.hardware.display import Display

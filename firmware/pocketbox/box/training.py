@@ -2,15 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Collection
 from dataclasses import replace
 from typing import TypeVar
 
 from pocketbox.box.context import Box
-from pocketbox.box.plan import Plan, chosen_bpm, chosen_exercise, make_plan
-from pocketbox.coach.modes import Course, Mode, PlayAlong
+from pocketbox.box.plan import chosen_bpm, chosen_exercise, make_plan
+from pocketbox.coach.modes import PlayAlong
+from pocketbox.coach.plan import Mode, Plan, SeriesName, SongPart
 from pocketbox.errors import InputError
-from pocketbox.library.store.records import Json
 from pocketbox.library.store.songs import Song, Songs
 from pocketbox.music.hits import RATE_HZ
 from pocketbox.music.instruments import BUILT_IN_KITS, GENERIC
@@ -27,7 +26,7 @@ def change_mode(box: Box, kind: type[Mode], **settings: object) -> None:
     box.choices.training = training | {kind.key: training.get(kind.key, {}) | settings}
 
 
-def kit_drums(box: Box) -> Collection[str]:
+def kit_drums(box: Box) -> tuple[str, ...]:
     kit = box.kit()
     return kit.drums if kit else BUILT_IN_KITS[GENERIC]
 
@@ -43,30 +42,30 @@ def chosen_song(box: Box) -> Song | None:
 
 
 def training_plan(box: Box, kind: type[Mode], seed: int) -> Plan:
-    mode, details = chosen_mode(box, kind), dict[str, object]()
-    if isinstance(mode, PlayAlong):
-        mode, chosen, details = _song_course(box, mode)
-    elif mode.has_own_notes:
-        exercise = chosen_exercise(box)
-        chosen = Course(replace(exercise, bars=1), chosen_bpm(box.choices, exercise), box.choices.bars)
+    mode: Mode
+    if kind.has_song:
+        mode, chosen = _song_plan(box)
     else:
-        chosen = make_plan(box.choices, chosen_exercise(box)).course
-    mode, course = mode.arrange(chosen, kit_drums(box), seed)
-    is_made_up = mode.has_own_notes and not details
-    names = [mode.words] if is_made_up else [chosen.exercise.name, mode.words]
+        mode, exercise, choices = chosen_mode(box, kind), chosen_exercise(box), box.choices
+        own_notes = Plan(exercise, chosen_bpm(choices, exercise), choices.bars, choices.level)
+        chosen = own_notes if kind.has_own_notes else make_plan(choices, exercise)
+    plan = mode.arrange(replace(chosen, drums=kit_drums(box)), seed)
+    is_made_up = kind.has_own_notes and not kind.has_song
+    names = [plan.mode.words] if is_made_up else [chosen.exercise.name, plan.mode.words]
     notes = json.dumps(None if is_made_up else chosen.exercise.to_json(), sort_keys=True)
-    series = {"name": ", ".join(filter(None, names)), "notes": hashlib.sha256(notes.encode()).hexdigest()}
-    return Plan(*course, box.choices.level, mode, {**details, "training": mode.to_json(), "series": series})
+    digest = hashlib.sha256(notes.encode()).hexdigest()
+    return replace(plan, series=SeriesName(", ".join(filter(None, names)), digest))
 
 
-def _song_course(box: Box, mode: PlayAlong) -> tuple[PlayAlong, Course, Json]:
+def _song_plan(box: Box) -> tuple[PlayAlong, Plan]:
     if not (song := chosen_song(box)):
         raise InputError("plug in a stick that has a track and a MIDI file of the same name")
-    songs = songs_of(box)
+    songs, mode = songs_of(box), chosen_mode(box, PlayAlong)
     songs.check(song)
     whole = songs.exercise(song, box.choices.instrument)
     first = min(mode.first_bar, whole.bars)
     part = whole.pick_bars(first, min(max(first, mode.last_bar or whole.bars), whole.bars))
     from_s = whole.seconds_at(whole.bar_lines[first - 1]) - song.pickup_s + song.lead_ms / 1000
-    backing = {"stem": song.stem, "peak": song.peak, "first_beat_frame": round(from_s * RATE_HZ)}
-    return replace(mode, song=song.name, first_bar=first), Course(part, part.bpm, 1), {"backing": backing}
+    played = SongPart(song.stem, song.peak, round(from_s * RATE_HZ))
+    plan = Plan(part, part.bpm, part.bars, box.choices.level, song=played)
+    return replace(mode, song=song.name, first_bar=first), plan

@@ -1,1 +1,1 @@
-"""The commands: the only place where parts are wired together."""
+"""The commands. They choose the real or the simulated parts."""

@@ -3,7 +3,6 @@
 import argparse
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pocketbox.cli.exercise import bar_range
@@ -11,14 +10,15 @@ from pocketbox.cli.method_options import add_method_options, chosen_method, give
 from pocketbox.cli.output import Commands, print_json, printable, warn
 from pocketbox.cli.wiring import (
     add_take_arguments,
-    learn_stored_kit,
-    listen_to,
+    blocks_shown,
+    load_kit,
     naming,
     open_recording,
     open_store,
+    recording_warnings,
 )
 from pocketbox.coach import figures
-from pocketbox.coach.score import Score, score_take
+from pocketbox.coach.score import Score
 from pocketbox.coach.tally import LEVELS
 from pocketbox.errors import InputError
 from pocketbox.music.hits import Hit
@@ -29,9 +29,9 @@ if TYPE_CHECKING:
     from pocketbox.coach.schedule import Schedule
     from pocketbox.library.audio_file import AudioFile
     from pocketbox.library.store.folder import Store
-    from pocketbox.library.store.take import Setup, Take
+    from pocketbox.library.store.setup import Setup
+    from pocketbox.library.store.take import Take
     from pocketbox.listen.ears import Ear
-    from pocketbox.music.exercise import Exercise
 
 SLOWEST_BPM, FASTEST_BPM = 30, 300
 MOST_REPEATS = 10_000
@@ -91,49 +91,41 @@ def _number(kind: Callable[[str], float], least: float, most: float, wanted: str
 
 def _analyze(args: argparse.Namespace) -> None:
     from pocketbox.cli.score_view import render_score
-    from pocketbox.coach.schedule import make_schedule
+    from pocketbox.coach.plan import Plan
     from pocketbox.library.exercises import load_exercise
-    from pocketbox.library.store.home import data_folder
-    from pocketbox.library.store.records import clean_name
-    from pocketbox.library.store.take import Setup
+    from pocketbox.library.store.records import clean_name, name_key
+    from pocketbox.library.store.setup import Origin, Setup
     from pocketbox.library.store.teacher_marks import TeacherMarks
-    from pocketbox.listen.ears import make_ear
 
     if args.from_score and args.start is None:
         raise InputError("--from-score needs --start, to know where the notes lie")
     method = chosen_method(args)
     player = None if args.player is None else clean_name(args.player, "player")
-    store = open_store()
-    kit = store.kits.get(args.kit)
-    exercise = load_exercise(args.exercise, data_folder() / "exercises", instrument_of(kit.drums).name)
+    store, (kit, ears) = open_store(), load_kit(args.kit)
+    exercise = load_exercise(args.exercise, store.home / "exercises", instrument_of(kit.drums).name)
     if args.bars:
         exercise = exercise.pick_bars(*args.bars)
-    learned = learn_stored_kit(store, kit)
-    schedule = make_schedule(exercise, learned.drums, args.bpm or exercise.bpm)
+    plan = Plan(exercise, args.bpm or exercise.bpm, (args.repeats or 0) * exercise.bars, args.level).on(
+        kit.drums
+    )
     audio = open_recording(args.audio)
     if args.start is not None and args.start >= audio.duration_s:
         raise InputError(f"{audio.path}: --start {args.start:g} is past its end at {audio.duration_s:.1f} s")
-    due_s = _due_s(schedule, args.start, audio.duration_s) if args.from_score else None
-    ear = make_ear(learned, method, due_s)
+    ear = ears.new(method, _due_s(plan.schedule, args.start, audio.duration_s) if args.from_score else None)
     nearly_full = store.make_room(audio.duration_s, floating=not audio.fits_24_bits)
-    options = given_options(args) | ({"from_score": True} if args.from_score else {})
 
-    setup = Setup(
-        kit,
-        exercise.to_json(),
-        bpm=args.bpm,
-        start_s=args.start,
-        repeats=args.repeats,
-        level=args.level,
-        player=player,
-        source_name=printable(audio.path.name),
-        details={"method": options} if options else {},
-    )
-    take, score, warnings = _score_and_store(store, audio, exercise, setup, ear)
-    if nearly_full:
-        warnings.append(nearly_full)
-    hits = take.result.hits if take.result else ()
-    warnings += [f"{audio.path}: {doubt}" for doubt in _mismatches(score, hits, schedule, audio.duration_s)]
+    if player:
+        player = next((known for known in store.players() if name_key(known) == name_key(player)), player)
+    options = given_options(args) | ({"from_score": True} if args.from_score else {})
+    origin = Origin(args.start, file_name=printable(audio.path.name))
+    take = _score_and_store(store, audio, Setup(plan, kit, origin, player, options), ear)
+    assert take and take.result and take.score, "a whole file always gives a score"
+    if player:
+        store.add_player(player)
+    score, warnings = take.score, recording_warnings(audio, ear) + ([nearly_full] if nearly_full else [])
+    doubts = _mismatches(score, take.result.hits, plan.schedule, audio.duration_s)
+    warnings += [f"{audio.path}: {doubt}" for doubt in doubts]
+
     opinions = TeacherMarks(store.home, store.report).standards().opinions(take)
     if args.json:
         facts = {"id": take.id, "kit": kit.name, "player": take.setup.player, "marks": take.marks}
@@ -170,30 +162,25 @@ def _due_s(schedule: "Schedule", start_s: float, end_s: float) -> dict[str, list
     return schedule.times_by_drum(passes * schedule.bars, start_s)
 
 
-def _score_and_store(
-    store: "Store", audio: "AudioFile", exercise: "Exercise", setup: "Setup", ear: "Ear"
-) -> tuple["Take", Score, list[str]]:
-    from pocketbox.library.store.take import CLIPPED, INTERRUPTED, KIT_CHANGED, UNCALIBRATED, Result
+def _score_and_store(store: "Store", audio: "AudioFile", setup: "Setup", ear: "Ear") -> "Take | None":
+    from pocketbox.library.store.take import CLIPPED, INTERRUPTED, UNCALIBRATED
+    from pocketbox.take.pipeline import Pipeline
+    from pocketbox.take.sources import FileSource
 
-    doubts = {UNCALIBRATED: setup.start_s is None, CLIPPED: audio.clipped, INTERRUPTED: audio.cut_short}
-    marks = [mark for mark, applies in doubts.items() if applies]
-    with store.takes.start(setup, marks=marks, floating=not audio.fits_24_bits) as recording:
-        try:
-            hits, kit_fits, warnings = listen_to(audio, ear, keep=recording.append)
-            with naming(audio.path):
-                score = score_take(
-                    hits,
-                    exercise,
-                    kit_drums=setup.kit.drums,
-                    bpm=setup.bpm,
-                    start_s=setup.start_s,
-                    repeats=setup.repeats,
-                    level=setup.level,
-                )
-            if setup.player:
-                setup = replace(setup, player=store.add_player(setup.player))
-            result, marks = Result.new(hits, score.to_record()), marks + [KIT_CHANGED] * (not kit_fits)
-            return recording.finish(result, marks=marks, setup=setup), score, warnings
-        except BaseException:
-            recording.discard()  # the user still has the file, so half a copy is only clutter
-            raise
+    doubts = {
+        UNCALIBRATED: setup.origin.start_s is None,
+        CLIPPED: audio.clipped,
+        INTERRUPTED: audio.cut_short,
+    }
+    source = FileSource(
+        blocks_shown(audio), setup.origin, [mark for mark, applies in doubts.items() if applies]
+    )
+    recording = store.takes.start(setup, marks=source.marks, floating=not audio.fits_24_bits)
+    try:
+        pipeline = Pipeline(setup, source, ear, recording)
+        pipeline.hear_out()
+        with naming(audio.path):
+            return pipeline.finish()
+    except BaseException:
+        recording.discard()  # the user still has the file, so half a copy is only clutter
+        raise

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from pocketbox.cli.output import Commands, Progress, print_json, warn
+from pocketbox.cli.output import Commands, print_json, warn
 from pocketbox.cli.wiring import blocks_shown, open_recording, recording_warnings
 from pocketbox.errors import InputError
 
@@ -18,17 +18,22 @@ def add_commands(commands: Commands) -> None:
 
 def _check(args: argparse.Namespace) -> None:
     from pocketbox.cli.check_view import render_check
-    from pocketbox.coach.stage import summarise_stage
+    from pocketbox.coach.stage_plan import StagePlan
+    from pocketbox.library.store.kits import StoredKit
+    from pocketbox.library.store.setup import Setup
     from pocketbox.listen.tempo.pulse import FASTEST_BPM, SLOWEST_BPM
-    from pocketbox.listen.tempo.song import hear_song
+    from pocketbox.listen.tempo.song import SongEar
+    from pocketbox.music.instruments import GENERIC
+    from pocketbox.take.pipeline import Pipeline, Unkept
+    from pocketbox.take.sources import FileSource
 
     if args.bpm is not None and not SLOWEST_BPM <= args.bpm <= FASTEST_BPM:
         raise InputError(f"--bpm {args.bpm:g}: the stage check follows {SLOWEST_BPM} to {FASTEST_BPM} bpm")
     audio = open_recording(args.audio)
-    with Progress(f"Listening to {audio.path.name}") as progress:
-        points, hits = hear_song(blocks_shown(audio, progress), args.bpm)
-    summary = summarise_stage(points, hits, args.bpm)
-    warnings = recording_warnings(audio)
+    setup, ear = Setup(StagePlan(bpm=args.bpm), StoredKit(GENERIC)), SongEar(args.bpm)
+    take = Pipeline(setup, FileSource(blocks_shown(audio)), ear, Unkept()).finish()
+    assert take and take.result and take.result.stage, "a whole file always gives a summary"
+    summary, warnings = take.result.stage, recording_warnings(audio, ear)
     if args.json:
         print_json(summary.to_json() | {"duration_s": round(audio.duration_s, 6), "warnings": warnings})
     else:

@@ -8,8 +8,8 @@ from itertools import pairwise
 from statistics import fmean
 
 from pocketbox.coach.stage import Curve, StageSummary
-from pocketbox.coach.stage_result import minutes
 from pocketbox.music.pieces import LABELS
+from pocketbox.words import minutes
 
 _MIN_WIDTH, _MAX_WIDTH = 32, 80
 _MOST_ROWS = 11

@@ -15,7 +15,7 @@ from pocketbox.music.pieces import PIECES
 
 if TYPE_CHECKING:
     from pocketbox.library.formats.labelled import Labelled
-    from pocketbox.listen.ears import AnyKit
+    from pocketbox.take.instruments.interface import Ears
 
 _WIDEST_TOLERANCE_MS = 200
 _SCORED_AS = {name: p.family for name, p in PIECES.items() if p.family in ("kick", "snare", "hihat")}
@@ -32,28 +32,27 @@ def add_commands(commands: Commands) -> None:
     parser.set_defaults(run=_evaluate)
 
 
-def _own_kit(recording: "Labelled") -> "AnyKit":
+def _own_ears(recording: "Labelled") -> "Ears":
     from pocketbox.library.audio_file import open_audio
-    from pocketbox.listen import MAX_CAPTURE_S, learn_kit, study_capture
-    from pocketbox.listen.ears import BuiltInKit
+    from pocketbox.listen import MAX_CAPTURE_S, study_capture
+    from pocketbox.take.instruments import drums
 
     captures = []
     for drum, path in recording.captures.items():
         audio = open_audio(path, MAX_CAPTURE_S).read()
         with naming(path):
             captures.append(study_capture(drum, audio))
-    return learn_kit(captures) if captures else BuiltInKit(GENERIC)
+    return drums.ears(captures)
 
 
 def _evaluate(args: argparse.Namespace) -> None:
     from pocketbox.library.audio_file import open_audio
     from pocketbox.library.formats.labelled import find_labelled
-    from pocketbox.listen import transcribe
 
     if not 0 < args.tolerance_ms <= _WIDEST_TOLERANCE_MS:
         raise InputError(f"--tolerance-ms must be above 0 and at most {_WIDEST_TOLERANCE_MS}")
     method, (recordings, unpaired) = chosen_method(args), find_labelled(args.folder)
-    kit = load_kit(args.kit)[1] if args.kit else None
+    kit, ears = load_kit(args.kit) if args.kit else (None, None)
     if kit and not _SCORED_AS.keys() & set(kit.drums):
         raise InputError(f"kit '{args.kit}' has no kick, snare or hi-hat, which are all that is scored")
     groups: dict[str, Agreement] = {}
@@ -62,7 +61,9 @@ def _evaluate(args: argparse.Namespace) -> None:
         for done, recording in enumerate(recordings):
             progress.show(done / len(recordings))
             try:
-                hits = transcribe(open_audio(recording.audio).blocks(), kit or _own_kit(recording), method)
+                hits = (
+                    (ears or _own_ears(recording)).new(method).hear_all(open_audio(recording.audio).blocks())
+                )
             except InputError as error:
                 left_out.append(str(error))
                 continue

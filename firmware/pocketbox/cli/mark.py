@@ -51,7 +51,7 @@ def _run(args: argparse.Namespace) -> None:
 
     standards = marks.standards()
     shown = [
-        each for each in (standards.of(take.summary()) if take else standards.each) if is_wanted(each.teacher)
+        each for each in (standards.of(take.summary) if take else standards.each) if is_wanted(each.teacher)
     ]
     opinions = [each for each in standards.opinions(take) if is_wanted(each.teacher)] if take else []
     if args.json:
@@ -60,7 +60,7 @@ def _run(args: argparse.Namespace) -> None:
         return
     if take:
         lines = [opinion.words for opinion in opinions] or ["No mark, given or predicted."]
-        print(*map(printable, (f"Take {take.id}: {take.summary().title}", *lines)), sep="\n")
+        print(*map(printable, (f"Take {take.id}: {take.summary.title}", *lines)), sep="\n")
     if shown:
         print(end="\n" * bool(take))
         _print_standards(shown)

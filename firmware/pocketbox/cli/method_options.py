@@ -25,7 +25,7 @@ def add_method_options(parser: argparse.ArgumentParser, has_score: bool = False)
         add("--from-score", action="store_true", help="start the activations from the notes; needs --start")
 
 
-def given_options(args: argparse.Namespace) -> dict[str, object]:
+def given_options(args: argparse.Namespace) -> dict[str, str | float]:
     return {name: getattr(args, name) for name in _OPTIONS if getattr(args, name) is not None}
 
 

@@ -6,8 +6,14 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from pocketbox.cli.method_options import add_method_options, chosen_method
-from pocketbox.cli.output import Commands, Progress, print_json, printable, warn
-from pocketbox.cli.wiring import add_take_arguments, blocks_shown, listen_to, load_kit, open_recording
+from pocketbox.cli.output import Commands, print_json, printable, warn
+from pocketbox.cli.wiring import (
+    add_take_arguments,
+    blocks_shown,
+    load_kit,
+    open_recording,
+    recording_warnings,
+)
 from pocketbox.errors import InputError
 from pocketbox.music.arrays import Samples
 
@@ -24,25 +30,24 @@ def add_commands(commands: Commands) -> None:
 def _separate(args: argparse.Namespace) -> None:
     from pocketbox.library.store.durable import locked
     from pocketbox.listen.captured.stems import separate
-    from pocketbox.listen.ears import make_ear, with_templates
 
-    _, kit = load_kit(args.kit)
-    sounds = with_templates(kit)
+    _, ears = load_kit(args.kit)
+    sounds = ears.sounds()
     audio = open_recording(args.audio)
-    ear = make_ear(kit, chosen_method(args))
+    ear = ears.new(chosen_method(args))
     if args.out.is_file():
         raise InputError(f"{args.out}: is a file, so the stems cannot go in it")
     args.out.mkdir(parents=True, exist_ok=True)
-    heard = listen_to(audio, ear)
-    paths = {drum: args.out / f"{audio.path.stem}.{drum}.wav" for drum in kit.drums}
+    hits, warnings = ear.hear_all(blocks_shown(audio)), recording_warnings(audio, ear)
+    paths = {drum: args.out / f"{audio.path.stem}.{drum}.wav" for drum in sounds.drums}
     # Two runs on one take would share their scratch names.
-    with locked(args.out), Progress(f"Separating {audio.path.name}") as progress:
-        _write(list(paths.values()), separate(blocks_shown(audio, progress), sounds, heard.hits))
+    with locked(args.out):
+        _write(list(paths.values()), separate(blocks_shown(audio, "Separating"), sounds, hits))
     if args.json:
-        print_json({"stems": {drum: str(path) for drum, path in paths.items()}, "warnings": heard.warnings})
+        print_json({"stems": {drum: str(path) for drum, path in paths.items()}, "warnings": warnings})
     else:
         print("\n".join(printable(str(path)) for path in paths.values()))
-    for warning in heard.warnings:
+    for warning in warnings:
         warn(warning)
 
 

@@ -80,7 +80,7 @@ def _exercise_names(exercise: str, store: "Store") -> set[str]:
 
 
 def _score(store: "Store", number: int) -> None:
-    from pocketbox.box.rescoring import score_again
+    from pocketbox.take.rescoring import score_again
 
     store.takes.history()  # mends a take that a cut left open
     with Progress(f"Scoring take {number}") as progress:

@@ -4,7 +4,13 @@ import argparse
 
 from pocketbox.cli.method_options import add_method_options, chosen_method
 from pocketbox.cli.output import Commands, print_json, print_table, warn
-from pocketbox.cli.wiring import add_take_arguments, listen_to, load_kit, open_recording
+from pocketbox.cli.wiring import (
+    add_take_arguments,
+    blocks_shown,
+    load_kit,
+    open_recording,
+    recording_warnings,
+)
 from pocketbox.music.hits import Hit
 
 
@@ -17,14 +23,12 @@ def add_commands(commands: Commands) -> None:
 
 
 def _transcribe(args: argparse.Namespace) -> None:
-    from pocketbox.listen.ears import make_ear
-
-    method, (name, kit) = chosen_method(args), load_kit(args.kit)
-    audio = open_recording(args.audio)
-    hits, _, warnings = listen_to(audio, make_ear(kit, method))
+    method, (kit, ears) = chosen_method(args), load_kit(args.kit)
+    audio, ear = open_recording(args.audio), ears.new(method)
+    hits, warnings = ear.hear_all(blocks_shown(audio)), recording_warnings(audio, ear)
     if args.json:
         listed, duration_s = [_as_json(hit) for hit in hits], round(audio.duration_s, 6)
-        print_json({"kit": name, "duration_s": duration_s, "hits": listed, "warnings": warnings})
+        print_json({"kit": kit.name, "duration_s": duration_s, "hits": listed, "warnings": warnings})
     elif hits:
         columns = 3 if hits[0].duration_s is None else 4
         rows = [(f"{h.time_s:.4f}", h.drum, f"{h.level_db:.1f}", f"{h.duration_s or 0:.3f}") for h in hits]

@@ -1,7 +1,7 @@
 """Find where in a recording the exercise starts, and for how many bars it goes on."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pocketbox.coach.schedule import Schedule
@@ -13,6 +13,10 @@ _VOTERS, _VOTE_BIN_S, _VOTE_PEAKS = 100, 0.01, 8
 _CENTRING_ROUNDS = 5
 _SEARCH_HITS = 3000  # the start is settled by this many hits, however long the take
 _ACCENT_WEIGHT, _MISS_WEIGHT, _TIE = 0.1, 0.5, 0.4  # in notes hit dead on
+_LAGS_S = (-0.06, 0.45)  # from playing ahead of the click, to the longest round trip
+_SAME_LAG_S = 0.05
+_NEARLY_AS_LIKELY = 0.9
+_MOST_VOTING_HITS = 400
 
 
 class _Lane(NamedTuple):
@@ -38,15 +42,15 @@ def count_bars(hits: Sequence[Hit], schedule: Schedule, start_s: float) -> int:
     return bars
 
 
-def find_start_s(hits: Sequence[Hit], schedule: Schedule, repeats: int | None) -> float:
-    """The time of the first beat that explains the playing best. `hits` are in order."""
+def find_start_s(hits: Sequence[Hit], schedule: Schedule, due_bars: int) -> float:
+    """The time of the first beat that explains the playing best. `hits` are in order; `due_bars` may be 0."""
     lanes = _lanes(hits[:_SEARCH_HITS], schedule)
     if not any(len(lane.played_s) for lane in lanes):
         return 0.0
     fits = []
     for guess_s in _guesses_s(lanes, schedule):
         start_s = _first_pass_s(lanes, schedule, guess_s)
-        bars = repeats * schedule.bars if repeats else _bars_played(lanes, schedule, start_s)
+        bars = due_bars or _bars_played(lanes, schedule, start_s)
         start_s = _centred_s(lanes, schedule, start_s, bars)
         fits.append((_fit(lanes, schedule, start_s, bars), start_s))
     # Even strokes fit as well when moved along by one. Then the start is the first that opens on a hit.
@@ -55,9 +59,28 @@ def find_start_s(hits: Sequence[Hit], schedule: Schedule, repeats: int | None) -
     return min(ties_s, key=lambda start_s: (not _opens_on_hit(lanes, schedule, start_s), start_s))
 
 
-def centre_start_s(hits: Sequence[Hit], schedule: Schedule, rough_s: float, repeats: int) -> float:
+def centre_start_s(hits: Sequence[Hit], schedule: Schedule, rough_s: float, bars: int) -> float:
     """Where `find_start_s` would put a first beat that is already known roughly."""
-    return _centred_s(_lanes(hits[:_SEARCH_HITS], schedule), schedule, rough_s, repeats * schedule.bars)
+    return _centred_s(_lanes(hits[:_SEARCH_HITS], schedule), schedule, rough_s, bars)
+
+
+def start_after_click_s(hits: HitTable, due_s: Mapping[str, Doubles], click_s: float) -> float:
+    """With no latency, the beat is fitted to the playing, but near its click: bars keep their numbers."""
+    voters, found_s = hits[:: len(hits) // _MOST_VOTING_HITS + 1], []
+    for drum, notes_s in due_s.items():
+        times_s = voters.time_s[voters.is_drum(drum)] - click_s
+        first, end = (np.searchsorted(notes_s, times_s - lag_s) for lag_s in reversed(_LAGS_S))
+        for step in range((end - first).max(initial=0)):
+            has_note = first + step < end
+            found_s.append(times_s[has_note] - notes_s[first[has_note] + step])
+    if not found_s:
+        return click_s
+    # Even strokes fit as well when moved along by one, and then the shortest lag is the likeliest.
+    lags_s = np.sort(np.concatenate(found_s))
+    counts = np.searchsorted(lags_s, lags_s + _SAME_LAG_S, "right") - np.arange(len(lags_s))
+    at = int(np.argmax(counts >= _NEARLY_AS_LIKELY * counts.max()))
+    at += int(counts[at : at + counts[at]].argmax())
+    return click_s + median(lags_s[at : at + counts[at]])
 
 
 def _centred_s(lanes: list[_Lane], schedule: Schedule, start_s: float, bars: int) -> float:

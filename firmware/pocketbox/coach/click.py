@@ -52,20 +52,16 @@ class ExerciseClicks:
     """Times are seconds from the first beat, so the count-in's are negative.
 
     Each time is worked out from the start, never from the click before, so no error builds up. Stored takes
-    are heard again against these clicks: another pattern needs another format in their details.
+    are heard again against these clicks: another pattern needs another `Origin.click` format.
     """
 
-    def __init__(self, exercise: Exercise, bpm: float, repeats: int, silent_bars: Iterable[int] = ()) -> None:
-        """`silent_bars` count from 1, on through the repeats. They have positions, but no clicks."""
-        self.silent_bars = frozenset(silent_bars)
-        self.follow(exercise, bpm, repeats)
-
-    def follow(self, exercise: Exercise, bpm: float, repeats: int) -> None:
-        """While it plays, only what lies ahead may differ from the exercise before."""
-        self.bars = repeats * exercise.bars
-        self._repeats, self._pass_bars = repeats, exercise.bars
+    def __init__(self, exercise: Exercise, bpm: float, bars: int, silent_bars: Iterable[int] = ()) -> None:
+        """Bars count from 1, on through the repeats. `silent_bars` have positions, but no clicks."""
+        self.bars, self.silent_bars = bars, frozenset(silent_bars)
+        self._repeats, self._pass_bars = ceil(bars / exercise.bars), exercise.bars
         self._pass_s = exercise.seconds_at(exercise.bar_lines[-1], bpm)
-        self.length_s = repeats * self._pass_s
+        passes, more_bars = divmod(bars, exercise.bars)
+        self.length_s = passes * self._pass_s + exercise.seconds_at(exercise.bar_lines[more_bars], bpm)
         self._times_s: list[float] = []
         self._positions: list[Position] = []
         for bar, line in enumerate(exercise.bar_lines[:-1], 1):
@@ -93,7 +89,8 @@ class ExerciseClicks:
             found += [
                 (began_s + self._times_s[n], self._positions[n])
                 for n in range(first, end)
-                if done * self._pass_bars + self._positions[n].bar not in self.silent_bars
+                if (bar := done * self._pass_bars + self._positions[n].bar) <= self.bars
+                and bar not in self.silent_bars
             ]
         return [Click(at_s, BAR if p.beat == 1 else BEAT) for at_s, p in found if from_s <= at_s < to_s]
 
@@ -102,7 +99,7 @@ class ExerciseClicks:
         if time_s < 0:
             return next((position for at_s, position in reversed(self._count_in) if at_s <= time_s), None)
         done, within_s = divmod(time_s, self._pass_s)
-        if done >= self._repeats:
+        if done >= self._repeats or time_s >= self.length_s:
             return None
         position = self._positions[bisect_right(self._times_s, within_s) - 1]
         return position._replace(bar=int(done) * self._pass_bars + position.bar)

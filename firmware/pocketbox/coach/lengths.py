@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pocketbox.coach.figures import NoteTable, estimate_mean, grade_of, mean_of, rounded, sd_of
 from pocketbox.music.arrays import Doubles, Flags, np
 from pocketbox.music.hits import HitTable
-from pocketbox.music.json_rows import Choices, Numbers
+from pocketbox.music.table import as_list
 
 TOLERANCES = {"beginner": (80, 0.25), "intermediate": (40, 0.15), "pro": (20, 0.1)}
 """How far a length may be out: so many ms, or this share of the note if that is more."""
@@ -44,9 +44,8 @@ class LengthFigures:
     @cached_property
     def notes(self) -> tuple[HeldNote | None, ...]:
         """None where it was missed."""
-        columns = self.to_columns()
-        errors_ms, kept = columns["length_error_ms"].values(), columns["rest_kept"].values()
-        notes = map(HeldNote, errors_ms, self.tolerances_ms.tolist(), kept)
+        kept = np.where(self.has_rest, self.is_rest_kept.astype(object), np.array(None)).tolist()
+        notes = map(HeldNote, as_list(self.errors_ms), self.tolerances_ms.tolist(), kept)
         return tuple(None if note.error_ms is None else note for note in notes)
 
     @property
@@ -160,11 +159,6 @@ class LengthFigures:
             **{verdict: self.count(verdict) for verdict in ("right", "short", "long")},
             **{key: rounded(getattr(self, key)) for key in ("mean_ms", "sd_ms", "mean_abs_ms")},
         }
-
-    def to_columns(self) -> dict[str, Choices | Numbers]:
-        """What is stored with each note."""
-        kept = Choices(self.has_rest.astype(int) + self.is_rest_kept, (None, False, True))
-        return {"length_error_ms": Numbers(self.errors_ms, 2), "rest_kept": kept}
 
 
 def length_figures(notes: NoteTable, extras: HitTable, level: str) -> LengthFigures | None:

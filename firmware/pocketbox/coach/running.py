@@ -21,8 +21,8 @@ class Marker(NamedTuple):
 
 
 class RunningScore:
-    def __init__(self, schedule: Schedule, bars: int, window_ms: float) -> None:
-        self.window_ms = window_ms
+    def __init__(self, schedule: Schedule, bars: int, window_ms: float, counts_misses: bool = True) -> None:
+        self.window_ms, self._counts_misses = window_ms, counts_misses
         self._reach_s, self._end_s = schedule.reach_s, schedule.bar_line_s(bars)
         self._due_s = schedule.times_by_drum(bars)
         self.markers = {drum: deque[Marker](maxlen=_REMEMBERED_MARKERS) for drum in self._due_s}
@@ -61,6 +61,9 @@ class RunningScore:
         """Of the notes that have been played or are past. None before the first."""
         counted = self._extras
         for drum, due_s in self._due_s.items():
+            if not self._counts_misses:
+                counted += len(self._taken[drum])
+                continue
             past = bisect_left(due_s, now_s - self._reach_s - _HEARING_S)
             open_notes = range(past, bisect_left(due_s, now_s + 2 * self._reach_s))
             counted += past + sum(note in self._taken[drum] for note in open_notes)

@@ -1,5 +1,6 @@
 """One pass of an exercise in seconds, on the drums that a kit has."""
 
+from bisect import bisect_right
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -42,6 +43,8 @@ class DueTable(Table[Due]):
 
 @dataclass(frozen=True)
 class Schedule:
+    name: str
+    bpm: float
     notes: DueTable
     bar_lines_s: tuple[float, ...]
     reach_s: float
@@ -62,6 +65,10 @@ class Schedule:
         passes, bar = divmod(bar, self.bars)
         return passes * self.length_s + self.bar_lines_s[bar]
 
+    def whole_bars_in(self, time_s: float) -> int:
+        passes, rest_s = divmod(max(0.0, time_s), self.length_s)
+        return int(passes) * self.bars + bisect_right(self.bar_lines_s, rest_s) - 1
+
     def repeated(self, bars: int) -> DueTable:
         passes, count = -(-bars // self.bars), len(self.notes)
         due, done = self.notes.only(np.tile(np.arange(count), passes)), np.arange(passes).repeat(count)
@@ -76,9 +83,6 @@ class Schedule:
         (passes, more_bars), notes = divmod(bars, self.bars), self.not_scored
         counts = passes + (notes.bar < more_bars)
         return {drum: int(counts[notes.is_drum(drum)].sum()) for drum in notes.drums()}
-
-
-_last: tuple[Exercise, tuple[frozenset[str], float], Schedule] | None = None
 
 
 def _stand_ins(exercise: Exercise, kit_drums: Collection[str]) -> dict[str, str | None]:
@@ -97,15 +101,6 @@ def _stand_ins(exercise: Exercise, kit_drums: Collection[str]) -> dict[str, str 
 
 
 def make_schedule(exercise: Exercise, kit_drums: Collection[str], bpm: float) -> Schedule:
-    """The last one is remembered: a take needs it before it starts, and again in a hurry when it ends."""
-    global _last
-    asked, last = (frozenset(kit_drums), bpm), _last
-    if last is None or last[0] is not exercise or last[1] != asked:
-        last = _last = exercise, asked, _new_schedule(exercise, kit_drums, bpm)
-    return last[2]
-
-
-def _new_schedule(exercise: Exercise, kit_drums: Collection[str], bpm: float) -> Schedule:
     stand_in = _stand_ins(exercise, kit_drums)
     written, bar_lines = exercise.table, np.array(exercise.bar_lines)
     bar = np.searchsorted(bar_lines[:-1], written.beat, "right") - 1
@@ -118,6 +113,8 @@ def _new_schedule(exercise: Exercise, kit_drums: Collection[str], bpm: float) ->
     ]
     notes = _as_strokes(replace(due, drum=played_on).only(played_on >= 0))
     return Schedule(
+        name=exercise.name,
+        bpm=bpm,
         notes=notes,
         bar_lines_s=tuple(exercise.seconds_at_each(bar_lines, bpm).tolist()),
         reach_s=_reach_s(notes.time_s, bpm),

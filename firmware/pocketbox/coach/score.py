@@ -17,7 +17,6 @@ from pocketbox.errors import InputError
 from pocketbox.music.arrays import Ints, np
 from pocketbox.music.exercise import MAX_BPM, MIN_BPM, Exercise
 from pocketbox.music.hits import Hit, HitTable
-from pocketbox.music.json_rows import Choices, JsonRows, Numbers
 
 FORMAT = 1
 MAX_NOTES = 500_000
@@ -33,11 +32,6 @@ class Score(Tally):
         return advise(self)
 
     def to_json(self) -> dict[str, Any]:
-        data = self.to_record()
-        return data | {"notes": data["notes"].rows, "extras": data["extras"].rows}
-
-    def to_record(self) -> dict[str, Any]:
-        """As `to_json`, but with the notes and the extras left as columns, which are quick to store."""
         return {
             "format": FORMAT,
             **{key: getattr(self, key) for key in _PLAIN_FIELDS},
@@ -53,27 +47,23 @@ class Score(Tally):
             "extras": self.extras_table.to_json(),
         }
 
-    def _notes_json(self) -> JsonRows:
-        notes = self.table
-        decimals = _NOTE_DECIMALS | (_LENGTH_DECIMALS if self.lengths else {})
-        return JsonRows(
-            notes,
-            drum=Choices(notes.drum, notes.names),
-            **{key: Numbers(getattr(notes, key), places) for key, places in decimals.items()},
-            **(self.lengths.to_columns() if self.lengths else {}),
-        )
+    to_record = to_json  # a released name
+
+    def _notes_json(self) -> list[dict[str, Any]]:
+        if not self.lengths:
+            return self.table.json_rows(*_NOTE_KEYS)
+        rows = self.table.json_rows(*_NOTE_KEYS, *_LENGTH_KEYS)
+        for row, held in zip(rows, self.lengths.notes, strict=True):
+            row.update(length_error_ms=held and held.error_ms, rest_kept=held and held.rest_kept)
+        return rows
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Score":
         if data["format"] > FORMAT:
             raise InputError("this score was saved by a newer Pocketbox")
-        notes, extras = data["notes"], data["extras"]
-        if isinstance(notes, JsonRows):
-            notes, extras = notes.table, extras.table
-        else:
-            written = itemgetter("drum", *_NOTE_DECIMALS)
-            notes = tuple(ScoredNote(*written(note), *map(note.get, _LENGTH_DECIMALS)) for note in notes)
-            extras = tuple(Hit(h["drum"], h["time_s"], h["level_db"], h.get("duration_s")) for h in extras)
+        written = itemgetter("drum", *_NOTE_KEYS)
+        notes = tuple(ScoredNote(*written(note), *map(note.get, _LENGTH_KEYS)) for note in data["notes"])
+        extras = HitTable.from_json(data["extras"])
         return cls(**{key: data[key] for key in _PLAIN_FIELDS}, notes=notes, extras=extras)
 
 
@@ -81,8 +71,8 @@ _PLAIN_FIELDS = (
     *("exercise_name", "level", "bpm", "start_s", "start_found"),
     *("repeats", "bars", "hits_outside", "folded", "not_scored"),
 )
-_NOTE_DECIMALS = {"due_s": 6, "bar": 0, "beat": 4, "velocity": 0, "offset_ms": 2, "level_db": 1}
-_LENGTH_DECIMALS = {"length_ms": 2, "rest_ms": 2, "held_ms": 2}
+_NOTE_KEYS = ("due_s", "bar", "beat", "velocity", "offset_ms", "level_db")
+_LENGTH_KEYS = ("length_ms", "rest_ms", "held_ms")
 
 
 def _drum_json(drum: DrumFigures) -> dict[str, float | None]:
@@ -105,30 +95,25 @@ def score_take(
 ) -> Score:
     """Score `hits`. The first beat and the number of repeats are found from the playing when not given."""
     bpm = exercise.bpm if bpm is None else bpm
-    score = score_hits(HitTable.of(hits), exercise, kit_drums, bpm, start_s, repeats, level)
+    _check_choices(bpm, start_s, repeats)
+    schedule = make_schedule(exercise, kit_drums, bpm)
+    score = score_hits(HitTable.of(hits), schedule, start_s, (repeats or 0) * exercise.bars, level)
     return replace(score, notes=tuple(score.notes), extras=tuple(score.extras))
 
 
-def score_hits(
-    hits: HitTable,
-    exercise: Exercise,
-    kit_drums: Collection[str],
-    bpm: float,
-    start_s: float | None,
-    repeats: int | None,
-    level: str,
-) -> Score:
-    """`score_take`, with no object made for each note."""
-    _check_choices(bpm, start_s, repeats, level)
-    schedule = make_schedule(exercise, kit_drums, bpm)
-    _check_length(exercise.name, schedule, repeats or 1)
+def score_hits(hits: HitTable, schedule: Schedule, start_s: float | None, bars: int, level: str) -> Score:
+    """The one scorer. With 0 `bars`, they are counted from the playing."""
+    if level not in LEVELS:
+        raise InputError(f"no level is called {level!r}; choose from {', '.join(LEVELS)}")
+    _check_length(schedule, math.ceil(bars / schedule.bars) or 1)
     heard = hits.as_stored().in_order()
+
     start_found = start_s is None
     if start_s is None:
-        start_s = alignment.find_start_s(heard, schedule, repeats)
-    bars = repeats * schedule.bars if repeats else alignment.count_bars(heard, schedule, start_s)
+        start_s = alignment.find_start_s(heard, schedule, bars)
+    bars = bars or alignment.count_bars(heard, schedule, start_s)
     repeats = math.ceil(bars / schedule.bars)
-    _check_length(exercise.name, schedule, repeats)
+    _check_length(schedule, repeats)
 
     due = schedule.repeated(bars)
     paired = _pair(due, heard, start_s, schedule.reach_s)
@@ -139,9 +124,9 @@ def score_hits(
     is_unused[paired[paired >= 0]] = False
     extras = heard.only(is_unused & (opens_s <= heard.time_s) & (heard.time_s < closes_s))
     return Score(
-        exercise_name=exercise.name,
+        exercise_name=schedule.name,
         level=level,
-        bpm=float(bpm),
+        bpm=float(schedule.bpm),
         start_s=round(float(start_s), 6),
         start_found=start_found,
         repeats=repeats,
@@ -154,9 +139,7 @@ def score_hits(
     )
 
 
-def _check_choices(bpm: float, start_s: float | None, repeats: int | None, level: str) -> None:
-    if level not in LEVELS:
-        raise InputError(f"no level is called {level!r}; choose from {', '.join(LEVELS)}")
+def _check_choices(bpm: float, start_s: float | None, repeats: int | None) -> None:
     if not MIN_BPM <= bpm <= MAX_BPM:
         raise InputError(f"the tempo must be from {MIN_BPM} to {MAX_BPM} bpm, not {bpm:g}")
     if start_s is not None and not abs(start_s) <= MAX_LENGTH_S:
@@ -165,10 +148,12 @@ def _check_choices(bpm: float, start_s: float | None, repeats: int | None, level
         raise InputError(f"repeats must be 1 or more, not {repeats}")
 
 
-def _check_length(name: str, schedule: Schedule, repeats: int) -> None:
+def _check_length(schedule: Schedule, repeats: int) -> None:
     if repeats * len(schedule.notes) > MAX_NOTES or repeats * schedule.length_s > MAX_LENGTH_S:
         limit = f"{MAX_LENGTH_S // 3600} hours or {MAX_NOTES:,} notes"
-        raise InputError(f"{name}: at this tempo and with repeats of {repeats}, it is more than {limit}")
+        raise InputError(
+            f"{schedule.name}: at this tempo and with repeats of {repeats}, it is more than {limit}"
+        )
 
 
 def _pair(due: DueTable, heard: HitTable, start_s: float, reach_s: float) -> Ints:

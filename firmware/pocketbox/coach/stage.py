@@ -49,6 +49,11 @@ class StageSummary:
     def pace(self) -> Pace | None:
         return pace_against(self.bpm, self.target_bpm) if self.bpm and self.target_bpm else None
 
+    @property
+    def advice(self) -> str:
+        words = f"{self.bpm:.1f} bpm" + (f", {self.pace} against {self.target_bpm:g}" if self.pace else "")
+        return f"{words}. {self.steadiness.capitalize()}." if self.steadiness else f"{words}."
+
     def to_json(self) -> dict[str, Any]:
         return {
             "bpm": rounded(self.bpm),

@@ -2,8 +2,7 @@
 
 from pocketbox.listen.captured.capture import MAX_CAPTURE_S, Capture, study_capture
 from pocketbox.listen.captured.kit import Kit, learn_kit
-from pocketbox.listen.captured.listener import Listener
-from pocketbox.listen.ears import transcribe
+from pocketbox.listen.captured.listener import Listener, transcribe
 from pocketbox.listen.method import Method
 
 __all__ = [

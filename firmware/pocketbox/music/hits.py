@@ -1,10 +1,10 @@
 """Strokes as they were heard, the rate of all audio, and when two strokes are one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 from pocketbox.music.arrays import Doubles, np
-from pocketbox.music.json_rows import Choices, JsonRows, Numbers
 from pocketbox.music.table import Table
 
 RATE_HZ = 48_000
@@ -44,11 +44,11 @@ class HitTable(Table[Hit]):
         time_s, duration_s = self.time_s.round(6), self.duration_s.round(6)
         return replace(self, time_s=time_s, level_db=self.level_db.round(1), duration_s=duration_s)
 
-    def to_json(self) -> JsonRows:
-        return JsonRows(
-            self,
-            drum=Choices(self.drum, self.names),
-            time_s=Numbers(self.time_s, 6),
-            level_db=Numbers(self.level_db, 1),
-            duration_s=Numbers(self.duration_s, 6, is_optional=True),
-        )
+    def to_json(self) -> list[dict[str, Any]]:
+        if np.isnan(self.duration_s).all():
+            return self.json_rows("time_s", "level_db")
+        return self.json_rows("time_s", "level_db", "duration_s")
+
+    @classmethod
+    def from_json(cls, rows: Iterable[dict[str, Any]]) -> tuple[Hit, ...]:
+        return tuple(Hit(row["drum"], row["time_s"], row["level_db"], row.get("duration_s")) for row in rows)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from itertools import repeat
 from operator import attrgetter
 from typing import Any, ClassVar, Self, TypeVar, overload
 
@@ -63,8 +64,16 @@ class Table(Sequence[Row]):
 
     @cached_property
     def rows(self) -> tuple[Row, ...]:
-        drums, *others = (as_list(getattr(self, name)) for name in self._column_names())
-        return tuple(map(type(self).make_row, map(self.names.__getitem__, drums), *others))
+        return tuple(map(type(self).make_row, *self._lists(self._column_names()[1:])))
+
+    def json_rows(self, *columns: str) -> list[dict[str, Any]]:
+        """Each row's drum, and these columns."""
+        rows = map(zip, repeat(("drum", *columns)), zip(*self._lists(columns), strict=True))
+        return list(map(dict, rows))
+
+    def _lists(self, columns: Sequence[str]) -> list[list[Any]]:
+        drums = list(map(self.names.__getitem__, self.drum.tolist()))
+        return [drums, *(as_list(getattr(self, name)) for name in columns)]
 
     def __len__(self) -> int:
         return len(self.drum)

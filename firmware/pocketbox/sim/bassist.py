@@ -2,11 +2,9 @@
 
 import random
 
-from pocketbox.box.plan import Plan
 from pocketbox.box.sound import PracticeTake
-from pocketbox.coach.schedule import make_schedule
+from pocketbox.coach.plan import Plan
 from pocketbox.music.hits import RATE_HZ
-from pocketbox.music.instruments import BASS
 from pocketbox.sim.bass_sound import BassNote, play_bass
 from pocketbox.sim.rig import SimulatedRig
 
@@ -18,7 +16,7 @@ def perform_line(
     plan: Plan, lean_ms: float = 0, scatter_ms: float = 2, held_over_ms: float = 0, seed: int = 1
 ) -> list[BassNote]:
     """Timed from the first beat. One string plays them all, so a note stops when the next starts."""
-    rng, due = random.Random(seed), make_schedule(plan.exercise, [BASS], plan.bpm).repeated(plan.bars)
+    rng, due = random.Random(seed), plan.schedule.repeated(plan.bars)
     starts_s = [note.time_s + rng.gauss(lean_ms, scatter_ms) / 1000 for note in due]
     notes = []
     for at, (note, start_s) in enumerate(zip(due, starts_s, strict=True)):

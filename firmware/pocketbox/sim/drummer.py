@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from statistics import fmean
 
-from pocketbox.box.plan import Plan
 from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.sound import PracticeTake
-from pocketbox.box.sound.practice import SOUND_M_A_SECOND
+from pocketbox.coach.plan import Plan
 from pocketbox.listen.captured import synth
 from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.sim.rig import SimulatedRig
+from pocketbox.take.microphone import SOUND_M_A_SECOND
 
 _LEAD_S = 0.5
 
@@ -23,7 +23,7 @@ def perform(
     rng, exercise = random.Random(1), plan.exercise
     pass_s = exercise.seconds_at(exercise.bar_lines[-1], plan.bpm)
     hits, offsets_ms = [], defaultdict(list)
-    for repeat in range(plan.repeats):
+    for repeat in range(plan.bars // exercise.bars):
         for note in exercise.notes:
             due_s = repeat * pass_s + exercise.seconds_at(note.beat, plan.bpm)
             offset_ms = rng.gauss(lean_ms.get(note.drum, 0), scatter_ms)

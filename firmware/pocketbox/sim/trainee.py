@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pocketbox.box.screens.training_take import TrainingTake
-from pocketbox.box.sound.practice import SOUND_M_A_SECOND
+from pocketbox.box.screens.take import TakeScreen
 from pocketbox.coach.schedule import Due, make_schedule
 from pocketbox.library.exercises import read_exercise
 from pocketbox.library.store.stored_audio import whole_wav
@@ -15,6 +14,7 @@ from pocketbox.listen.captured import synth
 from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.music.pieces import DRUMS, PIECES
 from pocketbox.sim.rig import SimulatedRig
+from pocketbox.take.microphone import SOUND_M_A_SECOND
 
 Flaw = Callable[[Due], float | None]
 """How many ms late a note is played, or None to leave it out."""
@@ -27,16 +27,16 @@ _CHORD_HZ = (55, 110, 165, 220, 277, 330, 440, 660)
 def play_bars(rig: SimulatedRig, flaw: Flaw, scatter_ms: float = 2) -> Iterator[int]:
     """Call once a take is asked for. Yields each bar's number just before it is played."""
     screen, rng = rig.box.top, random.Random(1)
-    assert isinstance(screen, TrainingTake)
+    assert isinstance(screen, TakeScreen)
     rig.wait_until(lambda: screen.job)
     take = screen.job
     assert take
     delay_s = rig.card.round_trip_ms / 1000 + rig.box.choices.microphone_cm / 100 / SOUND_M_A_SECOND
     for bar in range(screen.plan.bars):
-        from_s = make_schedule(screen.plan.exercise, DRUMS, screen.plan.bpm).bar_line_s(bar) - _LEAD_S
+        from_s = screen.plan.schedule.bar_line_s(bar) - _LEAD_S
         rig.wait(from_s - (rig.card.frame - take.first_beat_frame) / RATE_HZ)
         hits = []
-        for note in make_schedule(screen.plan.exercise, DRUMS, screen.plan.bpm).repeated(bar + 1):
+        for note in screen.plan.schedule.repeated(bar + 1):
             if note.bar == bar and (late_ms := flaw(note)) is not None:
                 time_s = note.time_s - from_s + delay_s + rng.gauss(late_ms, scatter_ms) / 1000
                 hits.append(

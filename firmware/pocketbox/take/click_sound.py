@@ -62,14 +62,14 @@ class ClickTrack:
     """A pattern whose time 0 is at `zero_frame`."""
 
     def __init__(self, pattern: Pattern, zero_frame: int) -> None:
-        self._pattern = pattern
+        self.pattern = pattern
         self.zero_frame = zero_frame
 
     def time_s(self, frame: int) -> float:
         return (frame - self.zero_frame) / RATE_HZ
 
     def clicks(self, first: int, end: int) -> Clicks:
-        near = self._pattern.between(self.time_s(first - 1), self.time_s(end + 1))
+        near = self.pattern.between(self.time_s(first - 1), self.time_s(end + 1))
         placed = [(self.zero_frame + round(click.time_s * RATE_HZ), click.voice) for click in near]
         return [(frame, voice) for frame, voice in placed if first <= frame < end]
 

@@ -1,12 +1,10 @@
 """Stored kits, made ready for the listener a drum at a time so that the loop keeps turning."""
 
-from functools import cached_property
-
 from pocketbox.library.store.kits import Kits, StoredKit
-from pocketbox.listen import Capture, learn_kit, study_capture
-from pocketbox.listen.ears import AnyKit, BuiltInKit, with_templates
-from pocketbox.listen.generic import LiveKit
-from pocketbox.music.instruments import GENERIC
+from pocketbox.listen import Capture, study_capture
+from pocketbox.music.instruments import instrument_of
+from pocketbox.take.instruments import module_of
+from pocketbox.take.instruments.interface import Ears
 
 
 class LearnedKits:
@@ -15,11 +13,7 @@ class LearnedKits:
     def __init__(self, kits: Kits) -> None:
         self._kits = kits
         self._by_drum: dict[str, tuple[str, Capture]] = {}
-
-    @cached_property
-    def live_kit(self) -> LiveKit:
-        """The generic kit's. Each take leaves it ready for the next, until the plug is pulled."""
-        return LiveKit(with_templates(BuiltInKit(GENERIC)))
+        self._built_in: dict[str, Ears] = {}  # they learn from each take, until the plug is pulled
 
     def add(self, kit: StoredKit, capture: Capture) -> None:
         self._by_drum[capture.drum] = (kit.captures[capture.drum].digest, capture)
@@ -32,12 +26,14 @@ class LearnedKits:
             self.add(kit, study_capture(drum, self._kits.audio(kit, drum)))
         return self._by_drum[drum][1]
 
-    def step(self, kit: StoredKit) -> AnyKit | None:
-        """Studies one more drum. Call it until it returns the kit."""
-        if not kit.captures:
-            return BuiltInKit(kit.name)
+    def step(self, kit: StoredKit) -> Ears | None:
+        """Studies one more drum. Call it until it returns the ears."""
         for drum in kit.captures:
             if not self.has(kit, drum):
                 self.capture(kit, drum)
                 return None
-        return learn_kit(self.capture(kit, drum) for drum in kit.captures)
+        return self.ears(kit)
+
+    def ears(self, kit: StoredKit) -> Ears:
+        ears = module_of(instrument_of(kit.drums)).ears([self.capture(kit, drum) for drum in kit.captures])
+        return ears if kit.captures else self._built_in.setdefault(kit.name, ears)

@@ -12,7 +12,7 @@ from pocketbox.listen.captured import synth
 from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.sim.card import SimulatedCard
 from pocketbox.take.click_sound import CLICK_FRAMES, LEAD_FRAMES, voices
-from support.rig import GROOVE, kit
+from support.rig import GrooveTake
 
 LETTERS = {BAR: "B", GROUP: "G", BEAT: "b", SUBDIVISION: "."}
 HOUR_BEATS = 133 * 60
@@ -58,7 +58,7 @@ def test_every_click_of_an_hour_at_133_bpm_is_within_a_frame(job, monkeypatch):
         scope.deck.start(Metronome(MetronomeSetting(133)))
     else:
         monkeypatch.setattr(PracticeTake, "hear", lambda *_: None)  # listening would take a minute
-        scope.deck.start(PracticeTake(GROOVE, 133, HOUR_BEATS // 4, kit(), keep=print))
+        scope.deck.start(GrooveTake(133, HOUR_BEATS // 4))
     while scope.now_s < 3601:
         scope.wait(rng.choice([0.02, 0.3, 3]) * rng.uniform(0.5, 1.2))  # a loop that is often held up
     ideal = [LEAD_FRAMES + Fraction(60 * RATE_HZ * beat, 133) for beat in range(len(scope.frames))]

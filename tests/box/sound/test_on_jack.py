@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 import soxr
 
-from pocketbox.box.sound import NO_AUDIO, Calibration, Deck, PracticeTake
+from pocketbox.box.sound import NO_AUDIO, Calibration, Deck
 from pocketbox.hardware.portaudio_card import PortAudioCard
 from pocketbox.music.hits import RATE_HZ
 from support.jack_server import PERIOD_FRAMES, JackServer, wait_for
-from support.rig import EARLY_FRAMES, GROOVE, errors_ms, kit, performance
+from support.rig import EARLY_FRAMES, GrooveTake, errors_ms, performance
 
 BPM = 160
 
@@ -63,13 +63,11 @@ def test_a_whole_practice(server, card, rate_hz):
     server.leak = 0
     finish_sweeps_s = time.monotonic() + 0.4
     wait_for(lambda: time.monotonic() > finish_sweeps_s, 1, deck.poll)
-    take = PracticeTake(
-        GROOVE, BPM, 2, kit(), keep=lambda _: None, stored_round_trip_ms=calibration.round_trip_ms
-    )
-    count_in = np.zeros(round(take.clicks.count_in_s * RATE_HZ) - EARLY_FRAMES, np.float32)
+    take = GrooveTake(BPM, 2, stored_round_trip_ms=calibration.round_trip_ms)
+    count_in = np.zeros(round(take.track.plan.clicks.count_in_s * RATE_HZ) - EARLY_FRAMES, np.float32)
     server.play_after_first_click(soxr.resample(np.append(count_in, performance(BPM, 2)), RATE_HZ, rate_hz))
     finish(deck, deck.start(take))
-    assert take.latency.source == "stored"
+    assert take.origin.latency.source == "stored"
     assert np.abs(errors_ms(take, BPM, 2)).max() < 1
 
 
@@ -79,13 +77,13 @@ def test_a_fault_in_a_take_is_known_within_two_seconds_and_mends_itself(server, 
     wait_for(lambda: deck.status.state == "absent", 2, deck.poll)
     server.start()
     wait_until_running(deck)
-    take = deck.start(PracticeTake(GROOVE, BPM, 8, kit(), keep=kept.append))
+    take = deck.start(GrooveTake(BPM, 8, kept.append))
     wait_for(lambda: take.heard_frames > RATE_HZ, 10, deck.poll)
 
     lost_id = card.process_id
     server.kill() if fault == "the server is killed" else os.kill(lost_id, signal.SIGSTOP)
     wait_for(lambda: deck.status.state != "running", 2, deck.poll)
-    assert (take.failure, "interrupted" in take.marks) == (NO_AUDIO, True)
+    assert take.failure == NO_AUDIO and take.finished is None  # it ended inside its count-in
     assert sum(map(len, kept)) == take.heard_frames > RATE_HZ
 
     if fault == "the server is killed":

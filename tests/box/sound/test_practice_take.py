@@ -1,13 +1,16 @@
 import numpy as np
 import pytest
 
-from pocketbox.box.sound import NO_AUDIO, Calibration, PracticeTake, hear_again
+from pocketbox.box.sound import NO_AUDIO, Calibration
 from pocketbox.library.store.folder import Store
-from pocketbox.library.store.take import Latency, Setup
+from pocketbox.library.store.setup import Latency
+from pocketbox.listen import Listener
 from pocketbox.listen.captured import synth
 from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.sim.card import room_response
-from support.rig import GROOVE, Rig, errors_ms, kit
+from pocketbox.take.pipeline import Pipeline, Unkept
+from pocketbox.take.sources import StoredSource
+from support.rig import GrooveTake, Rig, errors_ms, kit
 
 
 @pytest.mark.parametrize("round_trip_ms", [5, 12.5, 47, 133, 250])
@@ -19,7 +22,7 @@ def test_calibration_then_a_take_gives_back_the_offsets_played(round_trip_ms):
 
     rig.card.leak = 0
     take = rig.finish(rig.start_take(stored_round_trip_ms=calibration.round_trip_ms))
-    assert (take.latency.source, take.marks, take.bars_played) == ("stored", (), 2)
+    assert (take.origin.latency.source, take.finished.marks, take.finished.score.bars) == ("stored", (), 2)
     assert np.abs(errors_ms(take, 120, 2)).max() < 1
 
 
@@ -29,7 +32,7 @@ def test_a_take_measures_its_own_round_trip(source, round_trip_ms, bpm):
     rig = Rig(round_trip_ms=round_trip_ms)
     rig.card.cable, rig.card.leak = source == "cable", 0.02
     take = rig.finish(rig.start_take(bpm, 1, stored_round_trip_ms=77))
-    assert take.latency == Latency(pytest.approx(round_trip_ms, abs=1.01 * 1000 / RATE_HZ), source)
+    assert take.origin.latency == Latency(pytest.approx(round_trip_ms, abs=1.01 * 1000 / RATE_HZ), source)
     assert np.abs(errors_ms(take, bpm, 1)).max() < 1
 
 
@@ -39,7 +42,7 @@ def test_the_air_to_the_microphone_is_allowed_for_once(source):
     rig.card.cable, rig.card.leak = source == "cable", 0.05 * (source == "count-in")
     rig.card.room = np.append(np.zeros(round(air_ms * 48), np.float32), np.float32(1))
     take = rig.finish(rig.start_take(air_ms=air_ms, stored_round_trip_ms=20, microphone_m=2))
-    assert take.latency.source == source
+    assert take.origin.latency.source == source
     assert np.abs(errors_ms(take, 120, 2)).max() < 1
 
 
@@ -51,7 +54,7 @@ def test_counting_along_is_not_taken_for_the_click(drum, seed):
     counts = [Hit(drum, 0.33 + 0.5 * n + rng.normal(0, 0.002), -25) for n in range(4)]
     rig.card.play(synth.render(counts, 2.2, seed))
     rig.finish(take)
-    assert (take.latency, take.start_s, take.marks) == (None, None, ("uncalibrated",))
+    assert (take.origin.latency, take.origin.start_s, take.finished.marks) == (None, None, ("uncalibrated",))
 
 
 @pytest.mark.parametrize("bpm", [100, 220])
@@ -77,22 +80,19 @@ def test_the_microphone_is_found_on_another_input(cable):
     rig = Rig(microphone_input=1)
     rig.card.cable = cable
     take = rig.finish(rig.start_take(stored_round_trip_ms=12))
-    assert (rig.deck.channel, take.latency.source) == (1, "cable" if cable else "stored")
+    assert (rig.deck.channel, take.origin.latency.source) == (1, "cable" if cable else "stored")
     assert np.abs(errors_ms(take, 120, 2)).max() < 1
 
 
 def test_a_stored_take_is_heard_the_same_again(home):
     store = Store(home, print)
-    stored_kit = store.kits.save("kit", {"snare": synth.capture_audio("snare")})
     rig = Rig()
     rig.card.leak, rig.card.room = 0.4, room_response(0.4)
-    take = rig.finish(rig.start_take(), tick_s=0.037)
-    with store.takes.start(Setup(stored_kit, GROOVE.to_json(), 120, repeats=2, details=take.details)) as file:
-        for block in rig.kept:
-            file.append(block)
-        stored = store.takes.get(file.finish().id)
+    take = rig.finish(rig.start_take(keeper=store.takes.start), tick_s=0.037)
+    stored = store.takes.get(take.finished.id)
+    again = Pipeline(stored.setup, StoredSource(store, stored, lambda _: None), Listener(kit()), Unkept())
     assert len(take.hits) == 24
-    assert hear_again(store.takes.audio(stored), kit(), stored.setup) == (take.hits, set())
+    assert (again.hear_out(), again.marks) == (take.hits, ())
 
 
 @pytest.mark.parametrize(
@@ -111,13 +111,13 @@ def test_trouble_marks_the_take(trouble, marks):
     take = rig.start_take(repeats=4, stored_round_trip_ms=12)
     rig.wait(3)
     trouble(rig)
-    assert rig.finish(take).marks == marks
+    assert rig.finish(take).finished.marks == marks
 
 
 def test_two_devices_mark_the_take():
     rig = Rig()
     rig.card.separate_clocks = True
-    assert rig.start_take(stored_round_trip_ms=12).marks == ("two_clocks",)
+    assert rig.start_take(stored_round_trip_ms=12).pipeline.marks == ("two_clocks",)
 
 
 @pytest.mark.parametrize("ppm", [-200, 200])
@@ -128,7 +128,7 @@ def test_drifting_clocks_mark_the_take_and_make_no_hits_of_the_click(ppm):
     while not take.done:
         rig.wait(0.1, 0.1)
         rig.card.round_trip_ms = 20 + ppm * rig.now_s / 1000
-    assert (take.marks, take.latency.source) == (("two_clocks",), "count-in")
+    assert (take.finished.marks, take.origin.latency.source) == (("two_clocks",), "count-in")
     assert np.abs(errors_ms(take, 120, 4)).max() < 1
 
 
@@ -139,7 +139,12 @@ def test_a_lost_card_keeps_what_was_recorded_and_comes_back(fault):
     rig.wait(4.5)
     getattr(rig.card, fault)()
     rig.wait(1.5)
-    assert (take.done, take.failure, take.marks, take.bars_played) == (True, NO_AUDIO, ("interrupted",), 1)
+    assert (take.done, take.failure, take.finished.marks, take.finished.score.bars) == (
+        True,
+        NO_AUDIO,
+        ("interrupted",),
+        1,
+    )
     assert sum(map(len, rig.kept)) == 4.5 * RATE_HZ
     assert len(take.hits) >= 12
     assert rig.start_take(playing=False).failure == NO_AUDIO
@@ -157,7 +162,7 @@ def test_a_take_can_be_stopped_before_it_has_begun(after_s):
     rig.wait(after_s)
     rig.deck.stop()
     rig.deck.stop()
-    assert (take.done, take.bars_played, take.hits) == (True, 0, [])
+    assert (take.done, take.finished, take.hits) == (True, None, [])
 
 
 def test_a_full_disk_silences_the_take_and_is_raised():
@@ -165,7 +170,7 @@ def test_a_full_disk_silences_the_take_and_is_raised():
         raise OSError("full")
 
     rig = Rig()
-    take = rig.deck.start(PracticeTake(GROOVE, 120, 8, kit(), keep=keep))
+    take = rig.deck.start(GrooveTake(120, 8, keep))
     with pytest.raises(OSError, match="full"):
         rig.finish(take)
     rig.card.cable = True

@@ -9,6 +9,7 @@ from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import BOLD, DIGITS, SMALL
 from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_LINES, BODY_TOP
 from pocketbox.coach.figures import DrumFigures
+from pocketbox.coach.finding import signed_ms
 from pocketbox.coach.limb_gaps import Gap
 from pocketbox.coach.score import Score
 from pocketbox.music.exercise import Meter
@@ -63,14 +64,10 @@ def pagefuls(count: int) -> list[slice]:
     return [slice(first, first + BODY_LINES) for first in range(0, count, BODY_LINES)]
 
 
-def _signed(value_ms: float) -> str:
-    return f"{round(value_ms):+d}" if round(value_ms) else "0"
-
-
 def _lean_text(figures: DrumFigures) -> str:
     if figures.mean_ms is None:
         return "missed"
-    text = _signed(figures.mean_ms)
+    text = signed_ms(figures.mean_ms)
     with_spread = text if figures.sd_ms is None else f"{text}±{figures.sd_ms:.0f}"
     return with_spread if SMALL.width(with_spread) < WIDTH - _SCALE_MIDDLE - _SCALE_REACH - 2 else text
 

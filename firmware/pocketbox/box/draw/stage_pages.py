@@ -12,7 +12,7 @@ from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_TOP
 from pocketbox.coach.limb_gaps import Gap
 from pocketbox.coach.stage import StageSummary, pace_against
 from pocketbox.coach.stage_chart import scale_bpm, stretches
-from pocketbox.coach.stage_result import minutes
+from pocketbox.words import minutes
 
 _PANEL_LEFT = 78
 _PANEL_MIDDLE = (_PANEL_LEFT + WIDTH) // 2

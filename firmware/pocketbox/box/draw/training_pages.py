@@ -8,7 +8,7 @@ from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import BOLD, DIGITS, SMALL
 from pocketbox.box.draw.score_pages import Page, below_figure, pagefuls, summary
 from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_TOP
-from pocketbox.coach.modes import ACCURACY, Finding, Measure
+from pocketbox.coach.finding import ACCURACY, Finding, Measure
 from pocketbox.coach.score import Score
 
 _LEFT, _TOP, _BOTTOM = 28, BODY_TOP + 1, BODY_BOTTOM - 2

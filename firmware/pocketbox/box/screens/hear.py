@@ -1,19 +1,19 @@
 """Listening, with the pattern following along: to an exercise on the captured drums, or to a take."""
 
 from collections import deque
+from dataclasses import replace
 
 from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.draw.pattern import draw_pattern
-from pocketbox.box.plan import Plan
 from pocketbox.box.screens.job import JobScreen
 from pocketbox.box.sound import Playback, Preview
+from pocketbox.coach.plan import Plan
 from pocketbox.library.store.take import Take
 from pocketbox.listen.captured.stems import separate
-from pocketbox.listen.ears import with_templates
 from pocketbox.music.pieces import DRUMS, LABELS, PIECES
-from pocketbox.take.backing import stored_backing
+from pocketbox.take.track import stored_song
 
 _PREVIEW_BARS = 4
 
@@ -45,15 +45,14 @@ class _Hear(JobScreen[Preview | Playback]):
 
 class HearExercise(_Hear):
     def __init__(self, box: Box, plan: Plan) -> None:
-        super().__init__(box, plan.cut_to(max(_PREVIEW_BARS, plan.exercise.bars)))
+        one_pass = plan.exercise.bars
+        super().__init__(box, replace(plan, bars=max(1, _PREVIEW_BARS // one_pass) * one_pass))
         self.title = plan.exercise.name
 
     def make_job(self) -> Preview:
         kit, plan = self.box.kit(), self.plan
         captures = {drum: self.box.store.kits.audio(kit, drum) for drum in kit.captures} if kit else {}
-        return Preview(
-            plan.exercise, plan.bpm, captures, plan.repeats, stored_backing(self.box.store, plan.details)
-        )
+        return Preview(plan, captures, stored_song(self.box.store, plan))
 
 
 class HearTake(_Hear):
@@ -83,11 +82,11 @@ class HearTake(_Hear):
 
     def make_job(self) -> Playback | None:
         plan, solo = self.plan, self._solos[0]
-        learned = self.box.learned.step(self._take.setup.kit) if solo else None
-        if solo and not learned:
+        ears = self.box.learned.step(self._take.setup.kit) if solo else None
+        if solo and not ears:
             return None
         blocks = self.box.store.takes.audio(self._take)
-        if solo and learned:
-            drum = learned.drums.index(solo)
-            blocks = (stems[drum] for stems in separate(blocks, with_templates(learned), self._hits))
-        return Playback(blocks, *plan.course, self._start_s, stored_backing(self.box.store, plan.details))
+        if solo and ears:
+            drum = ears.sounds().drums.index(solo)
+            blocks = (stems[drum] for stems in separate(blocks, ears.sounds(), self._hits))
+        return Playback(blocks, plan, self._start_s, stored_song(self.box.store, plan))

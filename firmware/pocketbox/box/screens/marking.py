@@ -25,7 +25,7 @@ class WhoMarks(Menu):
         self._take, self._marks = take, marks_of(box)
 
     def items(self) -> list[Item]:
-        given, teachers = self._marks.standards().given(self._take.summary()), self._marks.teachers()
+        given, teachers = self._marks.standards().given(self._take.summary), self._marks.teachers()
         return [
             *(
                 Item(name, partial(self._mark, name), f"{given[name]:g}" if name in given else "")
@@ -56,7 +56,7 @@ class MarkDial(Dial):
     def __init__(self, box: Box, take: Take, teacher: str) -> None:
         self._take, self._teacher, marks = take, teacher, marks_of(box)
         earlier = [mark.value for mark in marks.all() if mark.teacher == teacher] or [_FIRST_MARK]
-        start = marks.standards().given(take.summary()).get(teacher, earlier[-1])
+        start = marks.standards().given(take.summary).get(teacher, earlier[-1])
         values, note = range(HIGHEST_MARK + 1), f"take {take.id}"
         super().__init__(box, teacher, "", values, start, lambda _mark: None, lambda _mark: note)
 

@@ -9,6 +9,7 @@ from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.tempo import Tempo
 from pocketbox.coach.tally import LEVELS
 from pocketbox.music.exercise import Exercise
+from pocketbox.words import minutes
 
 _LONGEST_LOOP_BARS = 2
 
@@ -47,7 +48,7 @@ class Options(Menu):
         bar_s = exercise.seconds_at(exercise.bar_lines[-1], chosen_bpm(choices, exercise)) / exercise.bars
 
         def length(bars: int) -> str:
-            return "{}:{:02d} min".format(*divmod(round(bars * bar_s), 60))
+            return f"{minutes(bars * bar_s)} min"
 
         counts, bars = bar_counts(choices, exercise), chosen_bars(choices, exercise)
         self.box.open(

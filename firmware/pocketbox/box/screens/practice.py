@@ -5,12 +5,13 @@ from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import SMALL
 from pocketbox.box.draw.pattern import draw_pattern
-from pocketbox.box.plan import Plan, chosen_exercise, make_plan
+from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.box.screen import UP, Screen
 from pocketbox.box.screens.hear import HearExercise
 from pocketbox.box.screens.new_kit import NoKit
 from pocketbox.box.screens.options import Options
 from pocketbox.box.screens.take import TakeScreen
+from pocketbox.coach.plan import Plan
 from pocketbox.errors import InputError
 
 _BAR_SHOWN_S = 2.0
@@ -43,7 +44,7 @@ class Practice(Screen):
     def ok(self) -> None:
         box = self.box
         if kit := box.kit():
-            box.open(TakeScreen(box, self._plan, kit))
+            box.open(TakeScreen(box, lambda: self._plan, kit))
         else:
             box.open(NoKit(box, start=self.ok))
 

@@ -1,26 +1,22 @@
 """The player's history: each exercise and tempo, its progress, and its takes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.draw.progress_pages import level_earned, progress_pages
-from pocketbox.box.plan import Plan
-from pocketbox.box.rescoring import score_again
 from pocketbox.box.screen import Screen
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.results import Results
-from pocketbox.box.screens.stage import stored_check
+from pocketbox.box.screens.stage import StageResults
 from pocketbox.box.screens.working import Working
-from pocketbox.coach.stage_result import STAGE_CHECK
+from pocketbox.coach.stage_plan import STAGE_CHECK
 from pocketbox.library.store.series import Series, all_series
 from pocketbox.library.store.take import Summary, Take
-
-TAKE_SCREENS: dict[str, Callable[[Box, Take], Screen]] = {STAGE_CHECK: stored_check}
-"""By mode, the screen for a stored take that has a result. A mode with none gets `_usual_screen`."""
+from pocketbox.take.rescoring import score_again
 
 
 def open_progress(box: Box) -> None:
@@ -137,26 +133,23 @@ class TakeList(Menu):
             work = partial(score_again, box.store, summary.id)
             box.open(Working(box, f"Scoring take {summary.id}", work, self._scored))
         else:
-            take = box.store.takes.get(summary.id)
-            box.open(
-                (TAKE_SCREENS.get(take.setup.mode, _usual_screen) if take.result else _usual_screen)(
-                    box, take
-                )
-            )
+            box.open(_screen_of(box, box.store.takes.get(summary.id)))
 
     def _scored(self, take: Take) -> None:
-        self._takes[self.cursor] = take.summary()
-        self.box.replace(TAKE_SCREENS.get(take.setup.mode, _usual_screen)(self.box, take))
+        self._takes[self.cursor] = take.summary
+        self.box.replace(_screen_of(self.box, take))
 
     def draw(self, canvas: Canvas) -> None:
         self.note = self._takes[self.cursor].shown_date[:10]
         super().draw(canvas)
 
 
-def _usual_screen(box: Box, take: Take) -> Screen:
-    summary, score = take.summary(), take.timing
-    if score and take.setup.exercise:
-        return Results(box, Plan.stored(take.setup, score.bpm, score.repeats), take)
+def _screen_of(box: Box, take: Take) -> Screen:
+    summary = take.summary
+    if take.score and take.setup.plan:
+        return Results(box, take)
+    if take.result and take.result.stage:
+        return StageResults.of(box, take)
     facts = [summary.title, summary.shown_date, f"{summary.duration_s:.0f} s"]
     facts += [f"{summary.bpm:.0f} bpm"] if summary.bpm else []
     facts += [] if summary.accuracy is None else [_percent(summary)]

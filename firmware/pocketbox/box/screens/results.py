@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from pocketbox.box.context import Box
@@ -12,11 +13,10 @@ from pocketbox.box.draw.progress_pages import level_earned, new_best, progress_p
 from pocketbox.box.draw.teacher_pages import teacher_pages
 from pocketbox.box.draw.training_pages import finding_pages, finding_summary
 from pocketbox.box.footing import remarks, short_footing
-from pocketbox.box.plan import Plan
 from pocketbox.box.screen import UP, Screen
 from pocketbox.box.screens.hear import HearTake
 from pocketbox.box.screens.marking import WhoMarks, marks_of
-from pocketbox.coach.score import Score
+from pocketbox.coach.plan import Plan
 from pocketbox.library.store.series import series_of
 from pocketbox.library.store.take import INTERRUPTED, Take
 
@@ -25,13 +25,14 @@ _LEAST_PLAYED_SHARE = 0.25
 
 
 class Results(Screen):
-    def __init__(self, box: Box, plan: Plan, take: Take, again: Callable[[], None] | None = None) -> None:
+    def __init__(self, box: Box, take: Take, again: Callable[[], None] | None = None) -> None:
         """With no `again`, it is a take from the history."""
         super().__init__(box)
-        assert take.result, "only a saved score is shown"
-        self.take, self.score = take, Score.from_json(take.result.score)
-        self._plan, self._again = plan, again
-        self._footing = short_footing(take.marks, take.setup.latency, take.setup.kit.name)
+        plan = take.setup.plan
+        assert take.score and isinstance(plan, Plan), "only a saved score is shown"
+        self.take, self.score, self._again = take, take.score, again
+        self._plan = replace(plan, bars=self.score.bars)
+        self._footing = short_footing(take.marks, take.setup.origin.latency, take.setup.kit.name)
         meters = [plan.exercise.meter, *(change.meter for change in plan.exercise.meter_changes)]
         longest = max(meters, key=lambda meter: meter.beats)
         self._finding = take.finding
@@ -69,7 +70,7 @@ class Results(Screen):
             self.ok()
 
     def _add_progress(self) -> None:
-        store, summary = self.box.store, self.take.summary()
+        store, summary = self.box.store, self.take.summary
         series = series_of(summary, store.takes.history())
         if summary not in series.at_level or len(series.comparable) < 2:
             return
@@ -86,7 +87,7 @@ class Results(Screen):
         standards, is_shown = marks_of(self.box).standards(), self._is_on_marks
         opinions = standards.opinions(self.take)
         self.details = [page for page in self.details if page not in self._teacher_pages]
-        self._teacher_pages = teacher_pages(opinions, standards.of(self.take.summary()))
+        self._teacher_pages = teacher_pages(opinions, standards.of(self.take.summary))
         at = self._good_news if opinions else len(self.details)
         self.details[at:at] = self._teacher_pages
         self._page = at + 1 if is_shown else self._page

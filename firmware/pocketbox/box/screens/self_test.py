@@ -5,13 +5,14 @@ from functools import partial
 
 from pocketbox.box import checks
 from pocketbox.box.checks import Finding
-from pocketbox.box.context import Box, describe
+from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import HEIGHT, WIDTH, Canvas
 from pocketbox.box.screen import UP, Screen
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
 from pocketbox.box.sound import LevelMeter
+from pocketbox.errors import describe
 from pocketbox.hardware.buttons import BUTTONS
 
 _ANSWER_S = 15

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
-from pocketbox.box.context import Box, describe
+from pocketbox.box.context import Box
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
+from pocketbox.errors import describe
 from pocketbox.library.stick.set_list_import import Offered, find_set_lists, keep_songs, kept_songs
 from pocketbox.library.store.folder import Store
 from pocketbox.words import counted

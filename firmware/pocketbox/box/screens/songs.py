@@ -17,6 +17,7 @@ from pocketbox.library.stick.volume import StickError
 from pocketbox.library.store.records import OnProgress
 from pocketbox.library.store.songs import Pair, Song
 from pocketbox.music.hits import RATE_HZ
+from pocketbox.words import minutes
 
 _LEADS_MS = range(0, 10_000, 5)
 
@@ -68,11 +69,7 @@ class SongList(Menu):
 
     def items(self) -> list[Item]:
         return [
-            Item(
-                song.name,
-                partial(self._choose, song),
-                "{}:{:02d}".format(*divmod(song.frames // RATE_HZ, 60)),
-            )
+            Item(song.name, partial(self._choose, song), minutes(song.frames // RATE_HZ))
             for song in songs_of(self.box).all()
         ]
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Self
 
-from pocketbox.box.context import Box, describe
+from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.draw.stage_pages import live_tempo, stage_pages
@@ -14,14 +15,13 @@ from pocketbox.box.screens.menu import Confirm, Item, Menu
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.tempo import Tempo
 from pocketbox.box.sound.stage import StageCheck
-from pocketbox.box.stage_keeper import StageKeeper
 from pocketbox.coach.stage import StageSummary
-from pocketbox.coach.stage_result import stored_summary
-from pocketbox.errors import InputError
-from pocketbox.library.formats.set_list import Target
+from pocketbox.coach.stage_plan import StagePlan
+from pocketbox.errors import InputError, describe
 from pocketbox.library.stick.set_list_import import Place, keep_songs, kept_place, kept_songs
 from pocketbox.library.store.take import MARKS, Take
 from pocketbox.listen.tempo.pulse import FASTEST_BPM, SLOWEST_BPM
+from pocketbox.take.stage_keeper import StageKeeper
 
 TITLE = "Stage check"
 IDLE_AFTER_S = 10 * 60
@@ -37,16 +37,16 @@ class StageScreen(JobScreen[StageCheck]):
 
     def __init__(self, box: Box) -> None:
         super().__init__(box)
-        self.keeper = StageKeeper(box)
-        self.songs: Sequence[Target] = ()
+        self.keeper = StageKeeper(box.store, box.notify, in_thread=not box.is_simulated)
+        self.songs: Sequence[StagePlan] = ()
         self.place = Place()
         self._remembered, self._moved_s = self.place, 0.0
         self._used_s = 0.0
         self._has_entered = False
 
     @property
-    def target(self) -> Target:
-        return self.songs[self.place.number - 1] if self.place.number else Target(bpm=self.place.own_bpm)
+    def target(self) -> StagePlan:
+        return self.songs[self.place.number - 1] if self.place.number else StagePlan(bpm=self.place.own_bpm)
 
     def enter(self) -> None:
         """A stick may have brought a new set list since this was last on top."""
@@ -59,7 +59,7 @@ class StageScreen(JobScreen[StageCheck]):
         self._has_entered, self._used_s = True, self.box.now_s()
 
     def make_job(self) -> StageCheck:
-        return StageCheck(self.target, self.keeper)
+        return StageCheck(self.target, self.keeper, self.box.choices.player)
 
     def tick(self) -> None:
         super().tick()
@@ -101,9 +101,7 @@ class StageScreen(JobScreen[StageCheck]):
         box.deck.stop()
         if song := self.keeper.last:
             self.keeper.last = None
-            box.replace(
-                StageResults(box, song.target.name, song.summary, song.marks, partial(box.replace, self))
-            )
+            box.replace(StageResults.of(box, song, partial(box.replace, self)))
         else:
             box.close()
 
@@ -187,6 +185,12 @@ class StageResults(Screen):
         remarks = [text for mark, (_, text) in MARKS.items() if mark in marks]
         self.pages = stage_pages(name or TITLE, summary, remarks)
 
+    @classmethod
+    def of(cls, box: Box, take: Take, again: Callable[[], None] | None = None) -> Self:
+        plan, result = take.setup.plan, take.result
+        assert result and result.stage and isinstance(plan, StagePlan), "only a finished check is shown"
+        return cls(box, plan.name, result.stage, take.marks, again)
+
     def ok(self) -> None:
         (self._again or self.box.close)()
 
@@ -197,8 +201,3 @@ class StageResults(Screen):
         self.pages[self._page](canvas)
         ok = "● Again" if self._again else "● Close"
         widgets.hints(canvas, ok, self._footing, f"↕{self._page + 1}/{len(self.pages)}")
-
-
-def stored_check(box: Box, take: Take) -> Screen:
-    assert take.result, "only a finished check is shown"
-    return StageResults(box, take.summary().exercise or "", stored_summary(take.result.score), take.marks)

@@ -1,83 +1,100 @@
 """The count-in and the take."""
 
+from collections.abc import Callable
+
 from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.draw.fonts import HUGE_DIGITS
 from pocketbox.box.draw.live_lanes import draw_live
 from pocketbox.box.footing import short_footing
-from pocketbox.box.plan import Plan
-from pocketbox.box.recorder import Recorder
+from pocketbox.box.pacer import Pacer
 from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.screens.job import JobScreen
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.results import Results
 from pocketbox.box.sound import PracticeTake
+from pocketbox.coach.click import Position
+from pocketbox.coach.plan import Plan
 from pocketbox.coach.running import RunningScore
-from pocketbox.coach.schedule import make_schedule
-from pocketbox.coach.tally import LEVELS
 from pocketbox.library.store.collector import collector_paused
 from pocketbox.library.store.kits import StoredKit
-from pocketbox.library.store.take import KIT_CHANGED, MARKS
-from pocketbox.listen.ears import AnyKit
+from pocketbox.library.store.setup import Setup
+from pocketbox.library.store.take import KIT_CHANGED, MARKS, Take
+from pocketbox.music.hits import RATE_HZ
+from pocketbox.take.instruments.interface import Inputs
+from pocketbox.take.microphone import Microphone
+from pocketbox.take.pipeline import Pipeline
+from pocketbox.take.track import Track, stored_song
 
 
 class TakeScreen(JobScreen[PracticeTake]):
-    running_kind = RunningScore
-
-    def __init__(self, box: Box, plan: Plan, kit: StoredKit) -> None:
+    def __init__(self, box: Box, make_plan: Callable[[], Plan], kit: StoredKit) -> None:
+        """Each take is planned afresh, so that what is random cannot be learned."""
         super().__init__(box)
-        self.title = plan.exercise.name
-        self._plan, self._kit = plan, kit
-        self._recorder: Recorder | None = None
-        self.running: RunningScore | None = None
+        self._make_plan, self._plan, self._kit = make_plan, make_plan(), kit
+        self.title = self._plan.exercise.name
+        self._unsaved: PracticeTake | None = None
+        self._pacer: Pacer | None = None
+
+    @property
+    def plan(self) -> Plan:
+        """As it stands now."""
+        return self.job.track.plan if self.job else self._plan
+
+    @property
+    def running(self) -> RunningScore | None:
+        return self._pacer.running if self._pacer else None
 
     def make_job(self) -> PracticeTake | None:
-        box = self.box
-        if (learned := box.learned.step(self._kit)) is None:
+        box, choices = self.box, self.box.choices
+        if (ears := box.learned.step(self._kit)) is None:
             return None
-        recorder = Recorder(box, self._plan, self._kit, learned)
-        warning = box.store.make_room(recorder.job.duration_s)
+        plan = self._plan.on(self._kit.drums)
+        track = Track(plan, stored_song(box.store, plan))
+        warning = box.store.make_room(track.length_frames / RATE_HZ)
         if warning and box.is_news("nearly full"):
             box.replace(Message(box, "SD card", warning, ok="Start", then=lambda: box.open(self)))
             return None
-        recorder.begin()
-        self._recorder = recorder
-        self.watch(recorder, learned)
-        return recorder.job
+        is_fixed = choices.bass_input is not None
+        inputs = Inputs(
+            own=(choices.bass_input or 0) if is_fixed else choices.last_bass_input, is_own_fixed=is_fixed
+        )
+        microphone = Microphone(track, inputs, box.stored_round_trip_ms(), choices.microphone_cm / 100)
+        setup = Setup(plan, self._kit, microphone.origin, choices.player)
+        pipeline = Pipeline(setup, microphone, ears.new(), box.store.takes.start(setup))
+        job = self._unsaved = PracticeTake(microphone, pipeline)
+        self._pacer = Pacer(job, ears, box.deck)
+        return job
 
-    def watch(self, recorder: Recorder, kit: AnyKit) -> None:
-        """Sets up what is shown live."""
-        job, plan = recorder.job, self._plan
-        if job.has_live_hits:
-            schedule = make_schedule(plan.exercise, kit.drums, plan.bpm)
-            running = self.running = self.running_kind(schedule, plan.bars, LEVELS[plan.level])
-            target_s = plan.mode.target_s
-            job.on_live_hit = lambda drum, at_s: running.add(drum, at_s - target_s(drum), bool(job.latency))
+    def tick(self) -> None:
+        super().tick()
+        if self._pacer and self.job and not self.job.done:
+            self._pacer.tick()
 
-    def again(self) -> "TakeScreen":
-        return TakeScreen(self.box, self._plan, self._kit)
-
-    def running_s(self, job: PracticeTake) -> float:
-        return job.now_s
-
-    def cue(self, bar: int) -> str:
-        return self._plan.mode.cue(bar)
+    def _save(self) -> Take | None:
+        job, self._unsaved = self._unsaved, None
+        if not job:
+            return None
+        if number := job.microphone.origin.input_number:
+            self.box.choices.last_bass_input = number - 1
+        return job.pipeline.finish()
 
     @collector_paused()
     def finished(self, job: PracticeTake) -> None:
-        box, recorder, self._recorder = self.box, self._recorder, None
-        saved = recorder.save(is_heard=True) if recorder else None
-        if saved and saved.take.result:
-            box.replace(Results(box, saved.plan, saved.take, again=lambda: box.replace(self.again())))
+        box, take = self.box, self._save()
+        if take and take.result:
+            box.replace(
+                Results(box, take, again=lambda: box.replace(TakeScreen(box, self._make_plan, self._kit)))
+            )
         else:
             box.close()
-        if saved and KIT_CHANGED in job.marks:
+        if take and KIT_CHANGED in take.marks:
             _, text = MARKS[KIT_CHANGED]
             redo = CaptureScreen(box, self._kit.name, list(self._kit.captures), then=lambda: None)
             box.open(Message(box, "Kit has changed", text, ok="Capture again", then=lambda: box.open(redo)))
         if job.failure:
-            kept = "What was played is kept." if saved else "No bar had been played."
+            kept = "What was played is kept." if take else "No bar had been played."
             box.open(Message(box, "Take stopped", f"{job.failure.rstrip('.')}. {kept}"))
 
     def lost_audio(self, job: PracticeTake) -> None:
@@ -91,32 +108,15 @@ class TakeScreen(JobScreen[PracticeTake]):
             self.box.close()
 
     def leave(self) -> None:
-        recorder, self._recorder = self._recorder, None
         try:
             super().leave()
         finally:
-            if recorder:
-                # A job that failed has no hits, and a score of 0 would be a lie.
-                recorder.save(is_heard=bool(recorder.job.hits))
+            self._save()
 
     def draw_job(self, canvas: Canvas, job: PracticeTake) -> None:
-        position, plan = job.position, self._plan
+        position, plan = job.position, job.track.plan
         if position and not position.counting_in:
-            cue = self.cue(position.bar)
-            if self.running:
-                draw_live(
-                    canvas,
-                    self.running,
-                    self.running_s(job),
-                    position,
-                    cue or f"Bar {position.bar}/{plan.bars}",
-                    job.is_learning,
-                )
-            else:
-                widgets.heading(canvas, cue or self.title, "" if cue else f"{plan.bpm:.0f} bpm")
-                widgets.figure(canvas, 12, str(position.bar), f"of {plan.bars}", label="Bar")
-                widgets.beat_lamps(canvas, 44, 8, (position.beats,), position.beat - 1)
-            widgets.hints(canvas, "◀ Stop", short_footing(job.marks, job.latency, self._kit.name))
+            self._draw_playing(canvas, job, position)
         elif job.progress > 0.5 and position is None:
             widgets.heading(canvas, self.title)
             widgets.headline(canvas, 25, "Scoring…")
@@ -124,6 +124,31 @@ class TakeScreen(JobScreen[PracticeTake]):
             widgets.heading(canvas, "Count-in", f"{plan.bpm:.0f} bpm")
             if position:
                 canvas.text(widgets.MIDDLE, 13, str(position.beat), HUGE_DIGITS, "centre")
-            elif "backing" in plan.details and not plan.exercise.is_bass:
+            elif plan.song and not plan.exercise.played_on.own_kit:
                 widgets.paragraph(canvas, "Keep still: the hiss shows how much of the track the mic hears.")
             widgets.hints(canvas, "◀ Stop")
+
+    def _draw_playing(self, canvas: Canvas, job: PracticeTake, position: Position) -> None:
+        plan = job.track.plan
+        if plan.mode.hides_silent_bars and position.bar in plan.clicks.silent_bars:
+            widgets.heading(canvas, plan.mode.title)
+            widgets.headline(canvas, 25, "Keep going")
+            widgets.hints(canvas, "◀ Stop")
+            return
+        cue = plan.mode.cue(plan, position.bar)
+        if self._pacer and self._pacer.running and job.live_ear:
+            title = cue or f"Bar {position.bar}/{plan.bars}"
+            draw_live(
+                canvas,
+                self._pacer.running,
+                self._pacer.round_now_s,
+                position,
+                title,
+                job.live_ear.is_learning,
+            )
+        else:
+            widgets.heading(canvas, cue or self.title, "" if cue else f"{plan.bpm:.0f} bpm")
+            widgets.figure(canvas, 12, str(position.bar), f"of {plan.bars}", label="Bar")
+            widgets.beat_lamps(canvas, 44, 8, (position.beats,), position.beat - 1)
+        footing = short_footing(job.pipeline.marks, job.microphone.origin.latency, self._kit.name)
+        widgets.hints(canvas, "◀ Stop", footing)

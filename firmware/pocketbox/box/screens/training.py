@@ -1,23 +1,24 @@
 """The training modes: their list, and for each the screen that starts it, and its history."""
 
+import random
 from functools import partial
 
-from pocketbox.box.context import Box, describe
+from pocketbox.box.context import Box
 from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import BOLD, SMALL
-from pocketbox.box.plan import Plan
 from pocketbox.box.screen import UP, Screen
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.new_kit import NoKit
 from pocketbox.box.screens.practice import tempo_note
 from pocketbox.box.screens.progress import ProgressList
+from pocketbox.box.screens.take import TakeScreen
 from pocketbox.box.screens.training_options import TrainingOptions
-from pocketbox.box.screens.training_take import start_training
 from pocketbox.box.training import training_plan
-from pocketbox.coach.modes import MODES, Mode
-from pocketbox.errors import InputError
+from pocketbox.coach.modes import MODES
+from pocketbox.coach.plan import Mode, Plan
+from pocketbox.errors import InputError, describe
 from pocketbox.library.store.series import Series
 from pocketbox.library.store.take import Summary
 
@@ -52,9 +53,15 @@ class Training(Screen):
         if not self._plan:
             box.open(Message(box, self._kind.title, self._trouble))
         elif kit := box.kit():
-            box.open(start_training(box, self._kind, kit))
+            box.open(TakeScreen(box, self._fresh_plan, kit))
         else:
             box.open(NoKit(box, start=self.ok))
+
+    def _fresh_plan(self) -> Plan:
+        box = self.box
+        return training_plan(
+            box, self._kind, round(1000 * box.now_s()) if box.is_simulated else random.getrandbits(32)
+        )
 
     def move(self, step: int) -> None:
         box = self.box
@@ -68,8 +75,8 @@ class Training(Screen):
     def draw(self, canvas: Canvas) -> None:
         plan = self._plan
         widgets.heading(canvas, self._kind.title, tempo_note(self.box, plan.bpm) if plan else "")
-        if plan:
-            name = widgets.sentence(plan.details["series"]["name"])
+        if plan and plan.series:
+            name = widgets.sentence(plan.series.name)
             font = BOLD if BOLD.width(name) <= WIDTH else SMALL
             canvas.text(widgets.MIDDLE, widgets.line_top(0), font.fit(name, WIDTH), font, "centre")
             widgets.paragraph(canvas, self._kind.about, first_line=1, lines=3)

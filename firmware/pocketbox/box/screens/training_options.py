@@ -10,10 +10,7 @@ from pocketbox.box.screens.menu import Item
 from pocketbox.box.screens.options import Options
 from pocketbox.box.screens.songs import song_items
 from pocketbox.box.training import change_mode, chosen_mode, kit_drums, training_plan
-from pocketbox.coach.modes import ChangeUp, FreePlay, Mode, PlayAlong, Pocket
-from pocketbox.coach.modes.mode import Option
-from pocketbox.coach.modes.pocket import TARGETS_MS
-from pocketbox.music.pieces import LABELS
+from pocketbox.coach.plan import Mode, Offer
 
 _FREE_BARS = range(1, 257)
 _LONGEST_LOOP_BARS = 4
@@ -27,46 +24,36 @@ class TrainingOptions(Options):
     def items(self) -> list[Item]:
         box, kind = self.box, self._kind
         usual = {item.label: item for item in super().items()}
-        own = [self._item(option) for option in kind.options]
-        if kind is PlayAlong:
-            own = [*song_items(box), *own]
-        elif kind is Pocket:
-            own = [self._target(drum) for drum in kit_drums(box)]
-        elif kind is FreePlay:
+        own = [
+            *(song_items(box) if kind.has_song else ()),
+            *map(self._item, chosen_mode(box, kind).offers(kit_drums(box))),
+        ]
+        if kind.has_own_notes:
             usual["Bars"] = Item("Bars", self._free_bars, str(box.choices.bars))
         is_a_song = not kind.has_own_notes and chosen_exercise(box).bars > _LONGEST_LOOP_BARS
         applies = {
             "Exercise": not kind.has_own_notes,
             "From bar": not kind.has_own_notes,
-            "Tempo": kind is not PlayAlong,
+            "Tempo": not kind.has_song,
             "Bars": is_a_song or not kind.has_own_length,
         }
-        hear = [Item("Hear it", self._hear)] if kind in (ChangeUp, PlayAlong) else []
+        hear = [Item("Hear it", self._hear)] if kind.has_own_notes and kind.has_own_length else []
         return [*own, *hear, *(item for label, item in usual.items() if applies.get(label, True))]
 
-    def _item(self, option: Option) -> Item:
-        """OK steps through its values."""
-        value, values = getattr(chosen_mode(self.box, self._kind), option.field), list(option.words)
-        if option.field == "drum":
-            values = list(kit_drums(self.box))
-            value = value if value in values else ChangeUp.drum_in(values)
-        following = values[(values.index(value) + 1) % len(values)] if value in values else values[0]
-        step = partial(change_mode, self.box, self._kind, **{option.field: following})
-        return Item(option.label, step, option.words.get(value, str(value)))
+    def _item(self, offer: Offer) -> Item:
+        """OK opens its dial, or else steps through its values."""
+        box, values = self.box, list(offer.words)
 
-    def _target(self, drum: str) -> Item:
-        box, name = self.box, LABELS.get(drum, drum).capitalize()
-        targets_ms = chosen_mode(box, Pocket).targets_ms
+        def keep(value: object) -> None:
+            change_mode(box, self._kind, **offer.settings(value))
 
-        def keep(target_ms: int) -> None:
-            change_mode(box, Pocket, targets_ms=targets_ms | {drum: target_ms})
+        def choose() -> None:
+            if offer.dial_unit:
+                box.open(Dial(box, offer.label, offer.dial_unit, values, offer.value, keep, offer.dial_note))
+            else:
+                keep(values[(values.index(offer.value) + 1) % len(values) if offer.value in values else 0])
 
-        def side(target_ms: int) -> str:
-            return "behind" if target_ms > 0 else "ahead" if target_ms else "on the click"
-
-        now_ms = targets_ms.get(drum, 0)
-        words = f"{abs(now_ms)} ms {side(now_ms)}" if now_ms else side(0)
-        return Item(name, lambda: box.open(Dial(box, name, "ms", TARGETS_MS, now_ms, keep, side)), words)
+        return Item(offer.label, choose, offer.words.get(offer.value, str(offer.value)))
 
     def _free_bars(self) -> None:
         choices = self.box.choices

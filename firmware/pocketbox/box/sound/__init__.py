@@ -1,4 +1,4 @@
-"""Everything that plays or listens, as jobs that never block. docs/latency.md tells how time is kept."""
+"""Everything that plays or listens, as jobs that the loop moves on."""
 
 from pocketbox.box.sound.calibration import Calibration
 from pocketbox.box.sound.deck import Deck
@@ -8,7 +8,6 @@ from pocketbox.box.sound.level_meter import LevelMeter
 from pocketbox.box.sound.metronome import Metronome
 from pocketbox.box.sound.players import Playback, Preview
 from pocketbox.box.sound.practice import PracticeTake
-from pocketbox.take.hearing import hear_again
 
 __all__ = [
     "MAX_VOLUME",
@@ -22,5 +21,4 @@ __all__ = [
     "Playback",
     "PracticeTake",
     "Preview",
-    "hear_again",
 ]

@@ -2,26 +2,27 @@
 
 import math
 from collections import deque
-from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from pocketbox.box.sound.job import Job
-from pocketbox.coach.stage import StageSummary, summarise_stage
-from pocketbox.library.formats.set_list import Target
+from pocketbox.coach.stage import summarise_stage
+from pocketbox.coach.stage_plan import StagePlan
+from pocketbox.library.store.kits import StoredKit
+from pocketbox.library.store.setup import Setup
 from pocketbox.library.store.take import CLIPPED, XRUN
 from pocketbox.listen.dsp.levels import FLOOR_DB, input_with_signal, is_clipped, peak_db
-from pocketbox.listen.ears import BuiltInKit, Ear, make_ear
+from pocketbox.listen.generic import GenericListener
 from pocketbox.listen.tempo.follower import TempoFollower, TempoPoint
 from pocketbox.music.arrays import Samples
-from pocketbox.music.hits import RATE_HZ, HitTable
+from pocketbox.music.hits import RATE_HZ
 from pocketbox.music.instruments import GENERIC
+from pocketbox.take.pipeline import Pipeline
+from pocketbox.take.sources import Source
+from pocketbox.take.stage_keeper import LONGEST_SONG_S, StageKeeper
 
 SONG_OVER_S = 20
 """With no tempo for this long, the song has ended."""
-LONGEST_SONG_S = 15 * 60
-"""Playing that goes on is a new song, so that memory stays flat."""
-
 _BLOCK_FRAMES = RATE_HZ // 8
 _LEAD_IN_FRAMES = 12 * RATE_HZ  # a song has begun some seconds before its tempo is sure
 _PEAK_FALL_DB_A_SECOND = 4
@@ -29,28 +30,10 @@ _CLIP_SHOWN_S = 3
 _REAIM_OCTAVES = 0.15
 
 
-class HeardSong(NamedTuple):
-    target: Target
-    summary: StageSummary
-    hits: HitTable
-    marks: tuple[str, ...]
-    frames: int
-
-
-class SongKeeper(Protocol):
-    """None of these may wait or fail."""
-
-    def begin(self, target: Target) -> None: ...
-
-    def append(self, block: Samples) -> None: ...
-
-    def end(self, song: HeardSong) -> None: ...
-
-
 class StageCheck(Job):
-    def __init__(self, target: Target, keeper: SongKeeper) -> None:
+    def __init__(self, target: StagePlan, keeper: StageKeeper, player: str | None = None) -> None:
         super().__init__()
-        self.target, self._keeper = target, keeper
+        self.target, self._keeper, self._player = target, keeper, player
         self._waiting: list[Samples] = []
         self._peaks_db: list[float] = []
         self._frames = 0  # passed on
@@ -59,7 +42,7 @@ class StageCheck(Job):
         self._lead_in: deque[Samples] = deque()
         self._first_frame = 0  # of the song, or else of the lead-in
         self._points: list[TempoPoint] = []  # timed from the job's start
-        self._ear: Ear | None = None  # only during a song
+        self._song: Pipeline | None = None
         self._follow_afresh()
 
     @property
@@ -78,7 +61,7 @@ class StageCheck(Job):
         else:  # it may have to be counted another way
             self._follow_afresh()
 
-    def next_song(self, target: Target) -> None:
+    def next_song(self, target: StagePlan) -> None:
         self._end_song()
         self.target = target
         self._follow_afresh()
@@ -113,10 +96,11 @@ class StageCheck(Job):
         self._points += [TempoPoint(self._followed_from_s + s, bpm) for s, bpm in self._follower.feed(block)]
         if self.bpm:
             self._sure_frame = self._frames
-        if self._ear is None:
+        if self._song is None:
             self._await_song(block)
             return
-        self._take_in(self._ear, block)
+        self._song.source.add(block)
+        self._song.pump()
         is_over = self._frames - self._sure_frame > SONG_OVER_S * RATE_HZ
         if is_over or self._frames - self._first_frame >= LONGEST_SONG_S * RATE_HZ:
             self._end_song()
@@ -128,23 +112,20 @@ class StageCheck(Job):
             self._first_frame += len(self._lead_in.popleft())
         self._points = [point for point in self._points if point.time_s >= self._first_frame / RATE_HZ]
         if summarise_stage(self._points).bpm:
-            self._ear = make_ear(BuiltInKit(GENERIC))
-            self._keeper.begin(self.target)
-            while self._lead_in:
-                self._take_in(self._ear, self._lead_in.popleft())
-
-    def _take_in(self, ear: Ear, block: Samples) -> None:
-        self._keeper.append(block)
-        ear.feed(block)
+            setup = Setup(self.target, StoredKit(GENERIC), player=self._player)
+            self._keeper.begin(setup)
+            self._song = Pipeline(setup, Source(list(self._lead_in)), GenericListener(), self._keeper)
+            self._lead_in.clear()
+            self._song.pump()
 
     def _end_song(self) -> None:
-        ear, first, points = self._ear, self._first_frame, self._points
-        self._ear, self._first_frame, self._points = None, self._frames, []
+        song, first, points = self._song, self._first_frame, self._points
+        self._song, self._first_frame, self._points = None, self._frames, []
         self._lead_in.clear()
-        if ear:
-            hits = ear.finish_as_table()
-            curve = [(time_s - first / RATE_HZ, bpm) for time_s, bpm in points]
+        if song:
             latest = {CLIPPED: self._clipped_frame, XRUN: self._xrun_frame}
-            marks = tuple(mark for mark, frame in latest.items() if frame > first)
-            summary = summarise_stage(curve, hits, self.target.bpm)
-            self._keeper.end(HeardSong(self.target, summary, hits, marks, self._frames - first))
+            song.source.marks = [mark for mark, frame in latest.items() if frame > first]
+            # The tempo was being followed before the song was known to have begun.
+            song.ear.tempo = [(time_s - first / RATE_HZ, bpm) for time_s, bpm in points]
+            song.follow(self.target)
+            song.finish()

@@ -1,13 +1,11 @@
 """Change-up: even strokes whose subdivision changes every few bars."""
 
 import random
-from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Self
 
 from pocketbox.coach.figures import NoteTable, estimate_mean
-from pocketbox.coach.modes.finding import Finding, Point, signed_ms
-from pocketbox.coach.modes.mode import Course, Mode, Option, Played, is_mostly_missed, percent
+from pocketbox.coach.finding import Finding, Point, is_mostly_missed, percent, signed_ms
+from pocketbox.coach.plan import FirstBeat, Mode, Offer, Option, Plan
 from pocketbox.coach.score import Score
 from pocketbox.errors import InputError
 from pocketbox.music.arrays import np
@@ -41,16 +39,19 @@ class ChangeUp(Mode):
     parts: tuple[int, ...] = ()
     """The strokes in a beat, bar by bar."""
 
-    @staticmethod
-    def drum_in(kit_drums: Collection[str]) -> str:
-        return next(drum for drum in ("snare", *PIECES) if drum in kit_drums)
+    def _drum_in(self, drums: tuple[str, ...]) -> str:
+        return next(drum for drum in (self.drum, "snare", *PIECES) if drum in drums)
+
+    def offers(self, drums: tuple[str, ...]) -> list[Offer]:
+        *others, drum = super().offers(drums)
+        return [*others, drum._replace(words={d: LABELS[d] for d in drums}, value=self._drum_in(drums))]
 
     @property
     def words(self) -> str:
         order = "mixed" if self.is_random else "up"
         return f"{order} to {NAMES[self.finest]}, {counted(self.every_bars, 'bar')}"
 
-    def arrange(self, chosen: Course, kit_drums: Collection[str], seed: int) -> tuple[Self, Course]:
+    def arrange(self, chosen: Plan, seed: int) -> Plan:
         if chosen.bpm > (most_bpm := int(60 / self.finest / _CLOSEST_STROKES_S)):
             raise InputError(f"{NAMES[self.finest]} can be scored up to {most_bpm} bpm: lower the tempo")
         ladder = [*range(1, self.finest), *range(self.finest, 0, -1)]
@@ -60,22 +61,22 @@ class ChangeUp(Mode):
             if all(map(int.__ne__, ladder, ladder[1:])):
                 break
         parts = tuple(count for count in ladder for _ in range(self.every_bars))
-        drum = self.drum if self.drum in kit_drums else self.drum_in(kit_drums)
+        drum = self._drum_in(chosen.drums)
         notes = tuple(
             Note(drum, _BEATS * bar + stroke / count)
             for bar, count in enumerate(parts)
             for stroke in range(_BEATS * count)
         )
         exercise = Exercise(f"to {NAMES[self.finest]}", chosen.bpm, Meter(_BEATS, 4), notes, len(parts))
-        return replace(self, parts=parts, drum=drum), Course(exercise, chosen.bpm, 1)
+        return replace(chosen, exercise=exercise, bars=len(parts), mode=replace(self, parts=parts, drum=drum))
 
-    def cue(self, bar: int) -> str:
+    def cue(self, plan: Plan, bar: int) -> str:
         """A stretch's last bar names the next."""
         stretch = self.parts[bar - 1 : bar + 1]
         return "> " * (stretch[0] != stretch[-1]) + NAMES[stretch[-1]]
 
-    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
-        score = played.score(hits)
+    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
+        score = plan.score(hits, first_beat)
         parts = np.array(self.parts)[score.table.bar - 1]
         by_parts = {count: score.table.only(parts == count) for count in sorted({*self.parts[: score.bars]})}
         by_bar = {bar: score.table.in_bars(bar, bar) for bar in range(1, score.bars + 1)}

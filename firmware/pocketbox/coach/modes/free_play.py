@@ -1,13 +1,11 @@
 """Free play: nothing is due, and each hit is scored against the nearest place on the click's grid."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Self
 
 from pocketbox.coach.click import STRAIGHT_PERCENT
 from pocketbox.coach.figures import NoteTable
-from pocketbox.coach.modes.finding import Finding, Measure
-from pocketbox.coach.modes.mode import Course, Mode, Option, Played
+from pocketbox.coach.finding import Finding, Measure
+from pocketbox.coach.plan import FirstBeat, Mode, Option, Plan
 from pocketbox.coach.score import Score
 from pocketbox.music.arrays import Doubles, median, np
 from pocketbox.music.exercise import NORMAL_VELOCITY, Exercise, Meter, Note
@@ -38,7 +36,7 @@ class FreePlay(Mode):
     )
     measure = Measure("swing", ": 1", sense=0, decimals=1)
     remark = "Each hit counts for the nearest place on the grid, so none can be missed."
-    has_own_notes = True
+    has_own_notes, counts_misses = True, False
 
     parts: int = 2
     swing_percent: int = STRAIGHT_PERCENT
@@ -59,21 +57,21 @@ class FreePlay(Mode):
         late = 0 if self.parts % 2 else 2 * share - 1
         return [(part + late * (part % 2)) / self.parts for part in range(self.parts)]
 
-    def arrange(self, chosen: Course, kit_drums: Collection[str], seed: int) -> tuple[Self, Course]:
+    def arrange(self, chosen: Plan, seed: int) -> Plan:
         """The exercise is the grid, on every drum."""
         places = [beat + place for beat in range(self.beats) for place in self._grid(self._share)]
-        notes = tuple(Note(drum, place) for place in places for drum in kit_drums)
+        notes = tuple(Note(drum, place) for place in places for drum in chosen.drums)
         exercise = Exercise(self.words, chosen.bpm, Meter(self.beats, 4), notes, bars=1)
-        return self, Course(exercise, chosen.bpm, chosen.bars)
+        return replace(chosen, exercise=exercise, mode=self)
 
-    def due_s(self, played: Played) -> dict[str, Doubles]:
+    def due_s(self, plan: Plan) -> dict[str, Doubles]:
         """The beats alone: where the rest fall depends on a swing that is yet to be measured."""
-        beats_s = np.arange(self.beats * played.course.bars) * 60 / played.course.bpm
-        return dict.fromkeys(played.kit_drums, beats_s)
+        beats_s = np.arange(self.beats * plan.bars) * 60 / plan.bpm
+        return dict.fromkeys(plan.drums, beats_s)
 
-    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
-        empty = played.score([])
-        beats = (hits.time_s - empty.start_s) / (60 / played.course.bpm)
+    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
+        empty = plan.score(hits[:0], first_beat)
+        beats = (hits.time_s - empty.start_s) / (60 / plan.bpm)
         is_inside = (beats > -_ON_BEAT) & (beats < self.beats * empty.bars)
         drums = hits.only(is_inside).drums()
         pairs = {drum: beats[is_inside & hits.is_drum(drum)] * self.parts / 2 for drum in drums}

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pocketbox.coach.modes.finding import Finding, Point, signed_ms
-from pocketbox.coach.modes.mode import Mode, Option, Played, accuracy_between, is_mostly_missed, percent
+from pocketbox.coach.finding import Finding, Point, accuracy_between, is_mostly_missed, percent, signed_ms
+from pocketbox.coach.plan import FirstBeat, Mode, Option, Plan
 from pocketbox.coach.score import Score
 from pocketbox.music.hits import HitTable
 
@@ -19,7 +19,7 @@ class PlayAlong(Mode):
     key, title = "play-along", "Play-along"
     about = "A backing track from the stick, in place of the click."
     options = (Option("has_click", "Click", {False: "count-in only", True: "throughout"}),)
-    has_own_notes = has_own_length = True
+    has_own_notes = has_own_length = has_song = True
 
     has_click: bool = False
     song: str = ""
@@ -34,12 +34,12 @@ class PlayAlong(Mode):
     def silent_bars(self, bars: int) -> Iterable[int]:
         return () if self.has_click else range(1, bars + 1)
 
-    def cue(self, bar: int) -> str:
+    def cue(self, plan: Plan, bar: int) -> str:
         return f"Bar {self.first_bar + bar - 1}"
 
-    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
+    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
         """Section by section, under the song's own bar numbers."""
-        score = played.score(hits)
+        score = plan.score(hits, first_beat)
         size = _SECTION_BARS * math.ceil(score.bars / _SECTION_BARS / _MOST_SECTIONS)
         rows, points, ranked = [], [], []
         for done in range(0, score.bars, size):

@@ -4,21 +4,22 @@ A target may lie inside the level's window, so accuracy cannot lead: the drum fu
 """
 
 import math
-from collections.abc import Collection
 from dataclasses import dataclass, field, replace
-from typing import Self
 
 from pocketbox.coach.figures import Estimate
-from pocketbox.coach.modes.finding import Finding, Measure, signed_ms
-from pocketbox.coach.modes.mode import Course, Mode, Played, is_mostly_missed
-from pocketbox.coach.schedule import make_schedule
+from pocketbox.coach.finding import Finding, Measure, is_mostly_missed, signed_ms
+from pocketbox.coach.plan import FirstBeat, Mode, Offer, Plan
 from pocketbox.coach.score import Score
 from pocketbox.music.arrays import np
 from pocketbox.music.hits import HitTable
 from pocketbox.music.pieces import LABELS
 
-TARGETS_MS = range(-40, 41)
+_TARGETS_MS = range(-40, 41)
 _LEAST_FAULT_MS = 3
+
+
+def _side(target_ms: int) -> str:
+    return "behind" if target_ms > 0 else "ahead" if target_ms else "on the click"
 
 
 @dataclass(frozen=True)
@@ -36,16 +37,30 @@ class Pocket(Mode):
         leaning = [f"{LABELS.get(drum, drum)} {ms:+d}" for drum, ms in sorted(self.targets_ms.items()) if ms]
         return ", ".join(leaning) or "all on the click"
 
-    def arrange(self, chosen: Course, kit_drums: Collection[str], seed: int) -> tuple[Self, Course]:
-        drums = {note.drum for note in make_schedule(chosen.exercise, kit_drums, chosen.bpm).notes}
-        return replace(self, targets_ms={d: ms for d, ms in self.targets_ms.items() if d in drums}), chosen
+    def offers(self, drums: tuple[str, ...]) -> list[Offer]:
+        def offer(drum: str) -> Offer:
+            def settings(target_ms: int) -> dict[str, object]:
+                return {"targets_ms": self.targets_ms | {drum: target_ms}}
+
+            return Offer(
+                LABELS[drum].capitalize(), words, self.targets_ms.get(drum, 0), settings, "ms", _side
+            )
+
+        words = {ms: f"{abs(ms)} ms {_side(ms)}" if ms else _side(0) for ms in _TARGETS_MS}
+        return list(map(offer, drums))
+
+    def arrange(self, chosen: Plan, seed: int) -> Plan:
+        targets_ms = {
+            drum: ms for drum, ms in self.targets_ms.items() if drum in chosen.schedule.notes.drums()
+        }
+        return replace(chosen, mode=replace(self, targets_ms=targets_ms))
 
     def target_s(self, drum: str) -> float:
         return self.targets_ms.get(drum, 0) / 1000
 
-    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
+    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
         targets_s = np.array([self.target_s(drum) for drum in hits.names])
-        score = played.score(replace(hits, time_s=hits.time_s - targets_s[hits.drum]))
+        score = plan.score(replace(hits, time_s=hits.time_s - targets_s[hits.drum]), first_beat)
         notes, extras = score.table, score.extras_table
         notes = replace(notes, due_s=(notes.due_s + targets_s[notes.drum]).round(6))
         extras = replace(extras, time_s=(extras.time_s + targets_s[extras.drum]).round(6))

@@ -3,14 +3,13 @@
 import math
 import random
 from bisect import bisect_left
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from statistics import fmean, linear_regression
-from typing import Self
 
-from pocketbox.coach.modes.finding import Finding, Measure, Point, signed_ms
-from pocketbox.coach.modes.mode import Course, Mode, Option, Played
-from pocketbox.coach.schedule import DueTable, make_schedule
+from pocketbox.coach.finding import Finding, Measure, Point, signed_ms
+from pocketbox.coach.plan import FirstBeat, Mode, Option, Plan
+from pocketbox.coach.schedule import DueTable
 from pocketbox.coach.score import Score
 from pocketbox.music.arrays import median, np
 from pocketbox.music.hits import SAME_STROKE_S, HitTable
@@ -35,7 +34,7 @@ class QuietCount(Mode):
     )
     measure = Measure("drift", "ms", sense=-1)
     remark = "Drift is from your own lean with the click, so latency has no part in it."
-    has_own_length = True
+    has_own_length = hides_silent_bars = True
 
     click_bars: int = 2
     quiet_bars: int = 2
@@ -46,7 +45,7 @@ class QuietCount(Mode):
     def words(self) -> str:
         return "random gaps" if self.quiet_bars == RANDOM else f"{self.click_bars} on, {self.quiet_bars} off"
 
-    def arrange(self, chosen: Course, kit_drums: Collection[str], seed: int) -> tuple[Self, Course]:
+    def arrange(self, chosen: Plan, seed: int) -> Plan:
         rng, silent = random.Random(seed), list[int]()
         done = max(_OPENING_BARS, self.click_bars)
         for _ in range(self.gaps):
@@ -54,15 +53,14 @@ class QuietCount(Mode):
             quiet = self.quiet_bars or rng.randint(*_RANDOM_QUIET_BARS)
             silent += range(done + 1, done + quiet + 1)
             done += quiet + self.click_bars
-        repeats = math.ceil((silent[-1] + 1) / chosen.exercise.bars)
-        return replace(self, silent=tuple(silent)), chosen._replace(repeats=repeats)
+        bars = math.ceil((silent[-1] + 1) / chosen.exercise.bars) * chosen.exercise.bars
+        return replace(chosen, bars=bars, mode=replace(self, silent=tuple(silent)))
 
     def silent_bars(self, bars: int) -> Iterable[int]:
         return self.silent
 
-    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
-        score, (exercise, bpm, _) = played.score(hits), played.course
-        schedule = make_schedule(exercise, played.kit_drums, bpm)
+    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
+        score, schedule = plan.score(hits, first_beat), plan.schedule
         due, times_s = schedule.repeated(score.bars), self._times_without_lean_s(hits, score)
         rows, points = [], []
         for first in (bar for bar in self.silent if bar - 1 not in self.silent):
@@ -78,7 +76,7 @@ class QuietCount(Mode):
                 rows.append((label, "lost", "-"))
                 points.append(Point(label, None, False))
             else:
-                kept_bpm = bpm * (to_s - from_s) / (to_s - from_s + drift_s)
+                kept_bpm = plan.bpm * (to_s - from_s) / (to_s - from_s + drift_s)
                 rows.append((label, signed_ms(1000 * drift_s), f"{kept_bpm:.1f}"))
                 points.append(Point(label, round(1000 * drift_s, 1), 1000 * abs(drift_s) <= score.window_ms))
         drifts_ms = [point.value for point in points if point.value is not None]

@@ -1,18 +1,16 @@
 """Speed builder: rounds of a few bars, each faster or slower than the last by how that went."""
 
 import math
-from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
 
 from pocketbox.coach.click import FASTEST_BPM, SLOWEST_BPM
 from pocketbox.coach.figures import GRADES
-from pocketbox.coach.modes.finding import Finding, Measure, Point
-from pocketbox.coach.modes.mode import Course, Mode, Option, Played, accuracy_between, percent
+from pocketbox.coach.finding import Finding, Measure, Point, accuracy_between, percent
+from pocketbox.coach.plan import FirstBeat, Mode, Option, Plan
 from pocketbox.coach.score import Score
 from pocketbox.errors import InputError
 from pocketbox.music.exercise import Exercise, MeterChange, TempoChange
-from pocketbox.music.hits import Hit, HitTable
+from pocketbox.music.hits import HitTable
 
 CLEAN_ACCURACY, POOR_ACCURACY = GRADES[0][0], GRADES[1][0]
 _LEAST_ROUND_BARS, _MOST_BARS = 4, 512
@@ -41,7 +39,7 @@ class SpeedBuilder(Mode):
     def words(self) -> str:
         return ""  # a clean tempo is the same feat however it was reached
 
-    def arrange(self, chosen: Course, kit_drums: Collection[str], seed: int) -> tuple[Self, Course]:
+    def arrange(self, chosen: Plan, seed: int) -> Plan:
         """Written out in full, so that the tempos are part of the exercise that is stored."""
         one = chosen.exercise
         passes = math.ceil(_LEAST_ROUND_BARS / one.bars)
@@ -63,40 +61,42 @@ class SpeedBuilder(Mode):
                 MeterChange(bar + 1, meters[bar]) for bar in range(1, bars) if meters[bar] != meters[bar - 1]
             ),
         )
-        return replace(self, round_bars=passes * one.bars), Course(whole, chosen.bpm, 1)
+        return replace(chosen, exercise=whole, bars=bars, mode=replace(self, round_bars=passes * one.bars))
 
-    def round_s(self, exercise: Exercise, done: int) -> float:
-        """When the round begins that follows `done` of them."""
-        return exercise.seconds_at(exercise.bar_lines[done * self.round_bars])
+    def round_starts_s(self, plan: Plan) -> list[float]:
+        return [plan.exercise.seconds_at(line) for line in plan.exercise.bar_lines[: -1 : self.round_bars]]
 
     def round_bpm(self, exercise: Exercise, done: int) -> float:
         beat = exercise.bar_lines[done * self.round_bars]
         return [exercise.bpm, *(bpm for at, bpm in exercise.tempo_changes if at <= beat)][-1]
 
-    def round(self, exercise: Exercise, done: int) -> Exercise:
-        return exercise.pick_bars(done * self.round_bars + 1, (done + 1) * self.round_bars)
+    def round(self, plan: Plan, done: int) -> Plan:
+        part = plan.exercise.pick_bars(done * self.round_bars + 1, (done + 1) * self.round_bars)
+        return replace(plan, exercise=part, bpm=part.bpm, bars=part.bars)
 
-    def stepped(self, hits: Sequence[Hit], played: Played, done: int, until_s: float) -> Exercise:
-        """With the tempo after `done` rounds set by the last, as heard up to `until_s` in the audio."""
-        exercise = played.course.exercise
-        began_s, bpm = self.round_s(exercise, done - 1), self.round_bpm(exercise, done - 1)
-        part = self.round(exercise, done - 1)
-        start_s = None if played.start_s is None else played.start_s + began_s
-        one = replace(played, course=Course(part, bpm, 1), start_s=start_s, click_s=played.click_s + began_s)
-        hits = [hit for hit in hits if hit.time_s > one.click_s - 1]
-        score = self.with_start(hits, one).score(hits)
-        accuracy = accuracy_between(
-            score, score.start_s + part.seconds_at(part.bar_lines[1]) - _EARLY_S, until_s
+    def cue(self, plan: Plan, bar: int) -> str:
+        return f"{self.round_bpm(plan.exercise, (bar - 1) // self.round_bars):.0f} bpm"
+
+    def steered(self, hits: HitTable, plan: Plan, first_beat: FirstBeat, done: int, until_s: float) -> Plan:
+        exercise, last, began_s = (
+            plan.exercise,
+            self.round(plan, done - 1),
+            self.round_starts_s(plan)[done - 1],
         )
+        at_s, click_s, _ = first_beat
+        began = FirstBeat(at_s and at_s + began_s, (click_s or 0.0) + began_s)
+        hits = hits.only(hits.time_s > began.likeliest_s - 1)
+        score, bpm = last.score(hits, last.placed(hits, began)), last.bpm
+        accuracy = accuracy_between(score, score.start_s + last.schedule.bar_line_s(1) - _EARLY_S, until_s)
         step = 0 if accuracy is None else (accuracy >= CLEAN_ACCURACY) - (accuracy < POOR_ACCURACY)
         next_bpm = min(max(bpm + step * self.step_bpm, SLOWEST_BPM), FASTEST_BPM)
         if next_bpm == bpm:
-            return exercise
+            return plan
         change = TempoChange(exercise.bar_lines[done * self.round_bars], next_bpm)
-        return replace(exercise, tempo_changes=(*exercise.tempo_changes, change))
+        return replace(plan, exercise=replace(exercise, tempo_changes=(*exercise.tempo_changes, change)))
 
-    def judge(self, hits: HitTable, played: Played) -> tuple[Score, Finding]:
-        score, exercise = played.score(hits), played.course.exercise
+    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
+        score, exercise = plan.score(hits, first_beat), plan.exercise
         rows, points = [], []
         for done in range(exercise.bars // self.round_bars):
             lines = (exercise.bar_lines[done * self.round_bars + bar] for bar in (1, self.round_bars))

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from pocketbox.coach.lengths import HeldNote
-from pocketbox.coach.score import Score
 from pocketbox.library.store.take import Take
 from pocketbox.music.hits import Hit
 
@@ -34,9 +33,9 @@ class Event:
     held: HeldNote | None = None
 
 
-def events_of(take: Take, score: Score | None) -> list[Event]:
+def events_of(take: Take) -> list[Event]:
     """In order of time. A hit that the score does not account for is listed as not scored."""
-    hits = take.result.hits if take.result else ()
+    hits, score = take.result.hits if take.result else (), take.score
     loud_db = _loud_levels_db(hits)
     unclaimed = {(hit.drum, round(hit.time_s / _SAME_HIT_S)): hit for hit in hits}
 

@@ -117,7 +117,6 @@ class Export:
         folder, stem = self._takes_folder / self._folders[summary.id], self._stem(summary.id)
         try:
             take = self._store.takes.get(summary.id)
-            score = take.timing
         except InputError as error:
             self._problems.append(f"take {summary.id} is left out: {error}")
             return
@@ -137,17 +136,15 @@ class Export:
                 has_audio = True
             except DamagedError as error:
                 self._problems.append(f"take {take.id} goes without its audio: {error}")
-        events = events_of(take, score)
+        events = events_of(take)
         for ending, form in _FORMS.items():
             self._volume.update(folder / f"{stem}{ending}", form(take, events))
         opinions = self._standards.opinions(take)
         data = {"format": FORMAT, **take.to_json()}
         data |= {"teacher_marks": list(map(vars, opinions))} if opinions else {}
         self._volume.update(folder / f"{stem}.json", json.dumps(data).encode() + b"\n")
-        self._volume.update(
-            folder / f"{stem}.html", take_page(take, score, events, stem, has_audio, opinions)
-        )
-        self._volume.write(folder / (self._seal(take.summary()) + ("" if has_audio else _SILENT)), [b""])
+        self._volume.update(folder / f"{stem}.html", take_page(take, events, stem, has_audio, opinions))
+        self._volume.write(folder / (self._seal(take.summary) + ("" if has_audio else _SILENT)), [b""])
         self._whole.add(take.id)
         tally.add(_SMALL_FILES_BYTES)
 

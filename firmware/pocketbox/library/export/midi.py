@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import mido
 
+from pocketbox.coach.plan import Plan
 from pocketbox.library.export.events import Event
 from pocketbox.library.formats.midi_drums import DRUM_CHANNEL
 from pocketbox.library.stick.volume import slug
@@ -20,7 +21,7 @@ _STROKE_S = 0.06
 
 def midi_file(take: Take, events: Sequence[Event]) -> bytes:
     """One tempo throughout, so that it lines up even in a DAW that imports no tempo map."""
-    summary = take.summary()
+    summary = take.summary
     tempo_us = mido.bpm2tempo(summary.bpm or _DEFAULT_BPM)
 
     def tick(time_s: float) -> int:
@@ -30,11 +31,11 @@ def midi_file(take: Take, events: Sequence[Event]) -> bytes:
         (0, mido.MetaMessage("track_name", name=f"Take {take.id} {slug(summary.title)}".strip())),
         (0, mido.MetaMessage("set_tempo", tempo=tempo_us)),
     ]
-    if take.setup.exercise and "meter" in take.setup.exercise:
-        count, unit = map(int, take.setup.exercise["meter"].split("/"))
-        timed.append((0, mido.MetaMessage("time_signature", numerator=count, denominator=unit)))
-    if take.result and (start_s := take.result.score.get("start_s")) is not None:
-        timed.append((tick(start_s), mido.MetaMessage("marker", text="First beat")))
+    if isinstance(plan := take.setup.plan, Plan):
+        meter = plan.exercise.meter
+        timed.append((0, mido.MetaMessage("time_signature", numerator=meter.count, denominator=meter.unit)))
+    if take.score:
+        timed.append((tick(take.score.start_s), mido.MetaMessage("marker", text="First beat")))
     if (program := instrument_of({event.drum for event in events}).midi_program) is not None:
         timed.append((0, mido.Message("program_change", program=program)))
 

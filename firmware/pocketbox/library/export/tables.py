@@ -24,7 +24,7 @@ def take_csv(take: Take, events: Sequence[Event]) -> bytes:
         "take player exercise drum outcome bar beat due_s played_s offset_ms level_db velocity duration_s "
         "written_s length_error_ms length rest"
     )
-    who = (take.id, take.setup.player, take.summary().title)
+    who = (take.id, take.setup.player, take.summary.title)
     rows = (
         (*who, e.drum, e.outcome, e.bar, e.beat, e.due_s, e.time_s if e.velocity else None, e.offset_ms,
          e.level_db and round(e.level_db, 1), e.velocity, e.duration_s, e.written_s,

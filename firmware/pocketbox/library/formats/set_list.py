@@ -5,6 +5,7 @@ import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
+from pocketbox.coach.stage_plan import StagePlan
 from pocketbox.errors import InputError
 from pocketbox.library.formats.text_files import decode_text, one_line, read_bytes
 from pocketbox.listen.tempo.pulse import FASTEST_BPM, SLOWEST_BPM
@@ -34,15 +35,8 @@ _QUOTED = re.compile(r'"(.*)"')
 _AROUND_A_NAME = " \t,;|:=@-–—"
 
 
-class Target(NamedTuple):
-    """What a stage check is set against. One that was dialled has no name, and a free song no tempo."""
-
-    name: str = ""
-    bpm: float | None = None
-
-
 class SetList(NamedTuple):
-    songs: tuple[Target, ...]
+    songs: tuple[StagePlan, ...]
     titles: tuple[str, ...] = ()
     """The lines above the first song that have no tempo."""
 
@@ -59,16 +53,16 @@ def parse_set_list(text: str, source: str) -> SetList:
     lines = _lines(text, source)
     firsts = sum(bool((m := _AT_THE_START.match(line)) and _number(m[1]) >= SLOWEST_BPM) for _, line in lines)
     is_tempo_first = firsts > sum(bool(_MARKED.search(line) or _AT_THE_END.search(line)) for _, line in lines)
-    songs: list[Target] = []
+    songs: list[StagePlan] = []
     titles: list[str] = []
-    unmarked: list[tuple[str, Target]] = []
+    unmarked: list[tuple[str, StagePlan]] = []
     for place, line in lines:
         if is_tempo_first and (match := _AT_THE_START.match(line)):
-            songs.append(Target(_name(line[match.end() :], place), _tempo(match[1], place)))
+            songs.append(StagePlan(_name(line[match.end() :], place), _tempo(match[1], place)))
         elif len(marked := list(_MARKED.finditer(line))) > 1:
             raise InputError(f"{place}: more than one number could be the tempo; leave only that one")
         elif not is_tempo_first and (match := marked[0] if marked else _AT_THE_END.search(line)):
-            songs.append(Target(_name(line[: match.start()], place), _tempo(match[1] or match[2], place)))
+            songs.append(StagePlan(_name(line[: match.start()], place), _tempo(match[1] or match[2], place)))
             unmarked += [(place, songs[-1])] * (not marked)
         elif songs or not _may_be_title(line, titles):
             form = "120, Night Bus" if is_tempo_first else "Night Bus, 120"

@@ -174,7 +174,7 @@ def restore(store: Store, backup: Backup, on_progress: OnProgress) -> Moved:
         with _costing_one_item(volume, moved):
             with _readable(path):
                 take = Take.from_json(read_record(path) or {})
-                summary, _ = take.summary(), take.timing
+                summary = take.summary
                 _check_kit(take.setup.kit)
             same = held[summary.audio_crc32, summary.revision]
             _restore_take(

@@ -7,8 +7,9 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from pocketbox.coach.stage_plan import StagePlan
 from pocketbox.errors import InputError
-from pocketbox.library.formats.set_list import SetList, Target, is_named_set_list, read_set_list
+from pocketbox.library.formats.set_list import SetList, is_named_set_list, read_set_list
 from pocketbox.library.store.folder import Store
 
 MOST_OFFERED = 20
@@ -55,11 +56,11 @@ def _offer(path: Path) -> Offered:
         return Offered(path.name, None, str(error).removeprefix(str(path)).lstrip(":, "))
 
 
-def kept_songs(store: Store) -> tuple[Target, ...]:
-    return tuple(Target(*song) for song in store.recall(_SONGS_KEY) or ())
+def kept_songs(store: Store) -> tuple[StagePlan, ...]:
+    return tuple(StagePlan(*song) for song in store.recall(_SONGS_KEY) or ())
 
 
-def keep_songs(store: Store, songs: tuple[Target, ...]) -> None:
+def keep_songs(store: Store, songs: tuple[StagePlan, ...]) -> None:
     """A new list starts at its first song. The same list again keeps its place."""
     if songs != kept_songs(store):
         store.remember(_SONGS_KEY, [list(song) for song in songs])

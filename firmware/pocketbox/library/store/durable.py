@@ -18,11 +18,10 @@ def locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def write_whole(path: Path, *content: bytes | memoryview) -> None:
+def write_whole(path: Path, content: bytes) -> None:
     make_folder(path.parent)
     with _replacing(path) as descriptor:
-        for piece in content:
-            write_all(descriptor, piece)
+        write_all(descriptor, content)
         os.fsync(descriptor)
 
 
@@ -75,7 +74,7 @@ def sync_folder(folder: Path) -> None:
                 raise
 
 
-def write_all(descriptor: int, content: bytes | memoryview) -> None:
+def write_all(descriptor: int, content: bytes) -> None:
     rest = memoryview(content)
     while rest:
         rest = rest[os.write(descriptor, rest) :]

@@ -10,11 +10,9 @@ from typing import Any, TypeAlias
 
 from pocketbox.errors import InputError
 from pocketbox.library.store.durable import remove, write_whole
-from pocketbox.music.json_rows import JsonRows
 
 FORMAT = 1
 LONGEST_NAME = 64
-_ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False)
 
 Json: TypeAlias = dict[str, Any]
 Report: TypeAlias = Callable[[str], None]
@@ -31,48 +29,13 @@ class NewerFormatError(InputError):
     """A later Pocketbox wrote this file. It is neither read nor replaced."""
 
 
-class FixedJson(dict[str, Any]):
-    """A large object that will not change, so that its text can be made once, and early."""
-
-    def __init__(self, data: Json, text: str) -> None:
-        super().__init__(data)
-        self.text = text
-        """As `json.dumps` gives it with sorted keys."""
-
-
 def write_record(path: Path, data: Json) -> None:
-    write_whole(path, *_record_pieces(data))
+    write_whole(path, encode_record(data))
 
 
 def encode_record(data: Json) -> bytes:
-    return b"".join(_record_pieces(data))
-
-
-def _record_pieces(data: Json) -> list[bytes | memoryview]:
-    pieces, crc32 = list(_pieces(data)), 0
-    for piece in pieces:
-        crc32 = zlib.crc32(piece, crc32)
-    return [f'{{"format":{FORMAT},"crc32":{crc32},"data":'.encode(), *pieces, b"}\n"]
-
-
-def _pieces(value: object) -> Iterator[bytes | memoryview]:
-    if isinstance(value, JsonRows):
-        yield from value.pieces()
-    elif isinstance(value, FixedJson):
-        yield value.text.encode()
-    elif isinstance(value, dict) and _holds_own_text(value):
-        for at, (key, item) in enumerate(value.items()):
-            yield f"{',' if at else '{'}{_ENCODER.encode(key)}:".encode()
-            yield from _pieces(item)
-        yield b"}"
-    else:
-        yield _ENCODER.encode(value).encode()
-
-
-def _holds_own_text(value: object) -> bool:
-    if isinstance(value, JsonRows | FixedJson):
-        return True
-    return isinstance(value, dict) and any(map(_holds_own_text, value.values()))
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False, check_circular=False).encode()
+    return b'{"format":%d,"crc32":%d,"data":%b}\n' % (FORMAT, zlib.crc32(text), text)
 
 
 def read_record(path: Path) -> Json | None:

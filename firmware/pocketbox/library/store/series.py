@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pocketbox.coach import progress
-from pocketbox.coach.modes import ACCURACY, MODES, Measure, Mode
+from pocketbox.coach.finding import ACCURACY, Measure
 from pocketbox.coach.progress import GROUP, Change, Notes, Trend
 from pocketbox.errors import InputError
 from pocketbox.library.store.records import Report
@@ -89,7 +89,7 @@ class Series:
         notes: list[Notes] = []
         for summary in (*self.comparable[:GROUP], *self.comparable[-GROUP:]):
             try:
-                score = load(summary.id).timing
+                score = load(summary.id).score
             except InputError as error:
                 report(str(error))
                 return []
@@ -125,11 +125,11 @@ def _series_key(take: Summary) -> tuple[object, ...]:
 
 def _chosen_bpm(take: Summary) -> float | None:
     """In a stage check or the speed builder, the tempo is a finding and not a choice."""
-    return take.bpm if take.exercise_key and not MODES.get(take.mode, Mode).has_own_tempo else None
+    return take.bpm if take.exercise_key and not take.mode_kind.has_own_tempo else None
 
 
 def _counts(take: Summary) -> bool:
-    may_stop = MODES.get(take.mode, Mode).has_own_tempo
+    may_stop = take.mode_kind.has_own_tempo
     return take.value is not None and {XRUN, KIT_CHANGED, *[INTERRUPTED] * (not may_stop)}.isdisjoint(
         take.marks
     )

@@ -3,18 +3,19 @@
 import hashlib
 import json
 import zlib
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
-from pocketbox.coach.modes import ACCURACY, MODES, Finding, Measure, Mode, stored_mode
+from pocketbox.coach.finding import ACCURACY, Finding, Measure
+from pocketbox.coach.modes import MODES
+from pocketbox.coach.plan import Mode
+from pocketbox.coach.result import Result
 from pocketbox.coach.score import Score
-from pocketbox.coach.stage_result import STAGE_CHECK
-from pocketbox.library.store.kits import StoredKit
-from pocketbox.library.store.records import FixedJson, Json
+from pocketbox.coach.stage_plan import STAGE_CHECK
+from pocketbox.library.store.records import Json
+from pocketbox.library.store.setup import Setup
 from pocketbox.library.store.stored_audio import AudioFacts
-from pocketbox.music.hits import Hit, HitTable
-from pocketbox.music.json_rows import JsonRows
 
 UNCALIBRATED = "uncalibrated"
 CLIPPED = "clipped"
@@ -33,73 +34,6 @@ MARKS = {
     INTERRUPTED: ("cut short", "Stopped early: only the bars played are scored."),
 }
 """A word and a sentence for each mark, the gravest first."""
-PRACTICE = "practice"
-
-
-@dataclass(frozen=True, slots=True)
-class Latency:
-    ms: float
-    source: str
-    """How it was found, such as "stored", "cable" or "count-in"."""
-
-
-@dataclass(frozen=True, slots=True)
-class Setup:
-    """All that is known before the first stroke, which is enough to score the audio later."""
-
-    kit: StoredKit
-    exercise: Json | None
-    """From `Exercise.to_json`. None when the take follows no exercise."""
-    bpm: float | None = None
-    start_s: float | None = None
-    """Where the first beat lies in the audio, latency allowed for. None: find it from the playing."""
-    repeats: int | None = None
-    level: str = "intermediate"
-    latency: Latency | None = None
-    player: str | None = None
-    mode: str = PRACTICE
-    source_name: str | None = None
-    """The name of the file that the audio came from."""
-    details: Json = field(default_factory=dict)
-    """Whatever else the mode needs."""
-
-    @property
-    def training(self) -> Mode:
-        return stored_mode(self.mode, self.details.get("training"))
-
-    def to_json(self) -> Json:
-        plain = {each.name: getattr(self, each.name) for each in fields(self)}
-        return plain | {"kit": self.kit.to_json(), "latency": self.latency and asdict(self.latency)}
-
-    @classmethod
-    def from_json(cls, data: Json) -> Self:
-        latency = Latency(**data["latency"]) if data["latency"] else None
-        return cls(**{**data, "kit": StoredKit.from_json(data["kit"]), "latency": latency})
-
-
-@dataclass(frozen=True, slots=True)
-class Result:
-    hits: Sequence[Hit]
-    score: Json
-    """From `Score.to_record`, or a mode's own. History reads `accuracy`, `grade` and `bpm` from it."""
-
-    @classmethod
-    def new(cls, hits: Sequence[Hit], score: Json) -> Self:
-        return cls(HitTable.of(hits).as_stored(), score)
-
-    def to_json(self) -> Json:
-        if isinstance(self.hits, HitTable):
-            return {"hits": self.hits.to_json(), "score": self.score}
-        hits = [
-            {"drum": hit.drum, "time_s": float(hit.time_s), "level_db": float(hit.level_db)}
-            | ({} if hit.duration_s is None else {"duration_s": float(hit.duration_s)})
-            for hit in self.hits
-        ]
-        return {"hits": hits, "score": self.score}
-
-    @classmethod
-    def from_json(cls, data: Json) -> Self:
-        return cls(tuple(Hit(**hit) for hit in data["hits"]), data["score"])
 
 
 class Summary(NamedTuple):
@@ -130,9 +64,13 @@ class Summary(NamedTuple):
     length_grade: str | None = None
 
     @property
+    def mode_kind(self) -> type[Mode]:
+        return MODES.get(self.mode, Mode)
+
+    @property
     def measure(self) -> Measure:
         """What ranks it."""
-        measure = MODES.get(self.mode, Mode).measure
+        measure = self.mode_kind.measure
         return measure if measure and measure.sense else ACCURACY
 
     @property
@@ -142,7 +80,7 @@ class Summary(NamedTuple):
     @property
     def finding(self) -> str | None:
         """The figure in words."""
-        measure = MODES.get(self.mode, Mode).measure
+        measure = self.mode_kind.measure
         return measure.words(self.figure) if measure and self.figure is not None else None
 
     @property
@@ -151,7 +89,7 @@ class Summary(NamedTuple):
         mode = MODES[self.mode].title if self.mode in MODES else mode
         if self.exercise is None:
             return mode
-        return self.exercise if self.mode == PRACTICE else f"{mode}: {self.exercise}"
+        return self.exercise if self.mode == Mode.key else f"{mode}: {self.exercise}"
 
     @property
     def shown_date(self) -> str:
@@ -162,14 +100,47 @@ class Summary(NamedTuple):
         return (self.bpm if self.mode == STAGE_CHECK else self.accuracy) is not None
 
     @property
+    def has_known_mode(self) -> bool:
+        return self.mode == STAGE_CHECK or (self.mode in (Mode.key, *MODES) and bool(self.exercise))
+
+    @property
     def awaits_score(self) -> bool:
-        if self.mode == STAGE_CHECK:
-            return self.has_audio and not self.is_scored
-        is_scorable = self.mode in (PRACTICE, *MODES) and self.has_audio and bool(self.exercise)
-        return is_scorable and self.accuracy is None
+        return self.has_known_mode and self.has_audio and not self.is_scored
 
 
-@dataclass(frozen=True, slots=True)
+def summary_of(record: Json) -> Summary:
+    """From a take's stored form, so that it is quick, and the same in every version."""
+    setup, audio = record["setup"], AudioFacts(**record["audio"])
+    score = record["result"]["score"] if record["result"] else {}
+    exercise = setup["details"].get("series") or setup["exercise"]
+    exercise_text, kit = json.dumps(exercise, sort_keys=True), setup["kit"]["name"]
+    # The notes and hits are slow to go through, and cannot change while every figure stays the same.
+    figures = {key: len(value) if isinstance(value, list) else value for key, value in score.items()}
+    known = [record["date"], record["marks"], setup["player"], setup["mode"], kit, exercise_text, figures]
+    return Summary(
+        id=record["id"],
+        date=record["date"],
+        player=setup["player"],
+        mode=setup["mode"],
+        kit=kit,
+        exercise=exercise.get("name") if exercise else None,
+        exercise_key=hashlib.sha256(exercise_text.encode()).hexdigest()[:16] if setup["exercise"] else None,
+        bpm=score.get("bpm", setup["bpm"]),
+        level=setup["level"],
+        accuracy=score.get("accuracy"),
+        grade=score.get("grade"),
+        duration_s=audio.duration_s,
+        marks=record["marks"],
+        has_audio=record["state"] != "audio_dropped",
+        audio_crc32=audio.crc32,
+        revision=zlib.crc32(json.dumps(known, sort_keys=True).encode()),
+        figure=(score.get("training") or {}).get("figure"),
+        length_accuracy=score.get("lengths", {}).get("accuracy"),
+        length_grade=score.get("lengths", {}).get("grade"),
+    )
+
+
+@dataclass(frozen=True)
 class Take:
     id: int
     date: str | None
@@ -177,24 +148,23 @@ class Take:
     setup: Setup
     audio: AudioFacts
     marks: tuple[str, ...] = ()
-    """What limits the trust in its numbers: UNCALIBRATED, CLIPPED, INTERRUPTED and the like."""
+    """What limits the trust in its numbers: keys of MARKS."""
     state: str = "recording"
     """First "recording", then "kept", and "audio_dropped" once the user's rule has taken the audio."""
     result: Result | None = None
 
     @property
-    def timing(self) -> Score | None:
-        """None if the take is unscored, or if its mode has a score of its own with no notes that were due."""
-        try:
-            return (
-                Score.from_json(self.result.score) if self.result and "notes" in self.result.score else None
-            )
-        except (KeyError, TypeError):
-            return None
+    def score(self) -> Score | None:
+        """None if the take is unscored, or if no notes were due."""
+        return self.result.score if self.result else None
 
     @property
     def finding(self) -> Finding | None:
-        return Finding.of(self.result.score) if self.result else None
+        return self.result.finding if self.result else None
+
+    @cached_property
+    def summary(self) -> Summary:
+        return summary_of(self.to_json())
 
     def to_json(self) -> Json:
         return {
@@ -203,8 +173,8 @@ class Take:
             "state": self.state,
             "marks": list(self.marks),
             "audio": asdict(self.audio),
-            "setup": self.setup.to_json(),
-            "result": self.result.to_json() if self.result else None,
+            "setup": self.setup.record,
+            "result": self.result.record if self.result else None,
         }
 
     @classmethod
@@ -212,44 +182,9 @@ class Take:
         return cls(
             data["id"],
             data["date"],
-            Setup.from_json(data["setup"]),
+            Setup.from_record(data["setup"]),
             AudioFacts(**data["audio"]),
             tuple(data["marks"]),
             data["state"],
-            Result.from_json(data["result"]) if data["result"] else None,
-        )
-
-    def summary(self) -> Summary:
-        setup, score = self.setup, self.result.score if self.result else {}
-        # A mode may rewrite its exercise for each take, and then says what the takes have in common.
-        exercise, finding = setup.details.get("series") or setup.exercise, self.finding
-        exercise_text = (
-            exercise.text if isinstance(exercise, FixedJson) else json.dumps(exercise, sort_keys=True)
-        )
-        # The notes and hits are slow to go through, and cannot change while every figure stays the same.
-        figures = {
-            key: len(value) if isinstance(value, list | tuple | JsonRows) else value
-            for key, value in score.items()
-        }
-        known = [self.date, self.marks, setup.player, setup.mode, setup.kit.name, exercise_text, figures]
-        return Summary(
-            id=self.id,
-            date=self.date,
-            player=setup.player,
-            mode=setup.mode,
-            kit=setup.kit.name,
-            exercise=exercise.get("name") if exercise else None,
-            exercise_key=hashlib.sha256(exercise_text.encode()).hexdigest()[:16] if setup.exercise else None,
-            bpm=score.get("bpm", setup.bpm),
-            level=setup.level,
-            accuracy=score.get("accuracy"),
-            grade=score.get("grade"),
-            duration_s=self.audio.duration_s,
-            marks=list(self.marks),
-            has_audio=self.state != "audio_dropped",
-            audio_crc32=self.audio.crc32,
-            revision=zlib.crc32(json.dumps(known, sort_keys=True).encode()),
-            figure=finding.figure if finding else None,
-            length_accuracy=score.get("lengths", {}).get("accuracy"),
-            length_grade=score.get("lengths", {}).get("grade"),
+            Result.from_record(data["result"]) if data["result"] else None,
         )

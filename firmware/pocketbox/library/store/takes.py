@@ -8,13 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
+from pocketbox.coach.result import Result
 from pocketbox.errors import InputError
 from pocketbox.library.store.clock import trusted_date
 from pocketbox.library.store.collector import collector_paused
 from pocketbox.library.store.durable import locked, make_folder, opened, remove, sync_folder, write_pieces
 from pocketbox.library.store.records import DamagedError, Report, read_record, write_record
+from pocketbox.library.store.setup import Setup
 from pocketbox.library.store.stored_audio import HEADER_BYTES, measure, read_blocks, seal
-from pocketbox.library.store.take import INTERRUPTED, Result, Setup, Summary, Take
+from pocketbox.library.store.take import INTERRUPTED, Summary, Take, summary_of
 from pocketbox.library.store.take_audio import AudioWriter, is_being_written
 from pocketbox.library.store.take_index import Entry, TakeIndex, stamp_of
 from pocketbox.music.arrays import Samples
@@ -140,18 +142,17 @@ class Takes:
     def _read_entry(self, number: int) -> Entry | None:
         record_path, audio_path = self._record_path(number), self.audio_path(number)
         record = read_record(record_path)
-        take = Take.from_json(record) if record else None
-        if take and take.state != "recording":
-            return stamp_of(record_path), take.summary()
+        if record and record["state"] != "recording":
+            return stamp_of(record_path), summary_of(record)
         if is_being_written(audio_path):
             return None
         if not audio_path.exists() or audio_path.stat().st_size < HEADER_BYTES + 4:
             with suppress(OSError):
                 self._erase(number)  # it was cut off before its first sound
             return None
-        if take is None:
+        if record is None:
             raise DamagedError(f"{record_path} is missing; its audio is still in {audio_path.name}")
-        return self._recover(take)
+        return self._recover(Take.from_json(record))
 
     def _recover(self, take: Take) -> Entry:
         audio = measure(self.audio_path(take.id), take.audio.encoding)
@@ -160,13 +161,13 @@ class Takes:
             seal(self.audio_path(take.id), audio)
             write_record(self._record_path(take.id), take.to_json())
         except OSError:  # the card is still full: list it, and try again next time
-            return None, take.summary()
-        return stamp_of(self._record_path(take.id)), take.summary()
+            return None, take.summary
+        return stamp_of(self._record_path(take.id)), take.summary
 
     def _save(self, take: Take) -> Take:
         path = self._record_path(take.id)
         write_record(path, take.to_json())
-        self._index.write({take.id: (stamp_of(path), take.summary())})
+        self._index.write({take.id: (stamp_of(path), take.summary)})
         return take
 
     def _erase(self, number: int) -> None:

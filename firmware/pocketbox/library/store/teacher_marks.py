@@ -136,9 +136,9 @@ class Standards:
 
     def opinions(self, take: Take) -> list[Opinion]:
         """The given marks come first."""
-        summary, opinions = take.summary(), []
+        summary, opinions = take.summary, []
         standards, performance = self.of(summary), performance_of(summary)
-        if not standards or not (score := take.timing) or not score.notes:
+        if not standards or not (score := take.score) or not score.notes:
             return []
         from pocketbox.coach.teacher import features
 
@@ -193,10 +193,10 @@ class TeacherMarks:
         """Replaces that teacher's mark for the take. Once this returns, a cut cannot lose it."""
         from pocketbox.coach.teacher import features
 
-        teacher, summary = clean_name(teacher, "teacher"), take.summary()
+        teacher, summary = clean_name(teacher, "teacher"), take.summary
         if not 0 <= value <= HIGHEST_MARK:
             raise InputError(f"a mark must be from 0 to {HIGHEST_MARK}, not {value:g}")
-        if not (score := take.timing) or not score.notes:
+        if not (score := take.score) or not score.notes:
             raise InputError(f"take {take.id} has no scored notes, so it cannot be marked")
         found = tuple(features(score).items())
         with locked(self._home):
@@ -204,7 +204,7 @@ class TeacherMarks:
             return self._add(mark, self.all())
 
     def withdraw(self, take: Take, teacher: str) -> None:
-        key = name_key(f"{performance_of(take.summary())} {teacher.strip()}")
+        key = name_key(f"{performance_of(take.summary)} {teacher.strip()}")
         with locked(self._home):
             if not self._records.path(key).exists():
                 raise InputError(f"{teacher} has not marked take {take.id}")

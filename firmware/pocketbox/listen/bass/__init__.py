@@ -1,5 +1,5 @@
 """An electric bass in, notes with their lengths out. docs/bass.md gives the method."""
 
-from pocketbox.listen.bass.listener import BassListener, transcribe_bass
+from pocketbox.listen.bass.listener import BassListener
 
-__all__ = ["BassListener", "transcribe_bass"]
+__all__ = ["BassListener"]

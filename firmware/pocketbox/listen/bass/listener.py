@@ -2,7 +2,6 @@
 
 import math
 from array import array
-from collections.abc import Iterable
 
 import numpy as np
 import soxr
@@ -11,8 +10,9 @@ from pocketbox.listen.bass.ends import held_samples
 from pocketbox.listen.bass.hum import MIN_HUM_SAMPLES, find_hum
 from pocketbox.listen.bass.onsets import MARGIN_SAMPLES, find_onsets
 from pocketbox.listen.bass.signal import LOW_RATE_HZ, PER_MS, TINY_POWER, Wave, quietest_power, string_band
+from pocketbox.listen.ears import Ear
 from pocketbox.listen.native import Floats
-from pocketbox.music.hits import RATE_HZ, Hit, HitTable
+from pocketbox.music.hits import RATE_HZ, HitTable
 from pocketbox.music.instruments import BASS
 from pocketbox.music.pieces import CODES
 
@@ -27,9 +27,7 @@ _SILENT_POWER = 1e-12
 _RANGE_DB = 32  # further below the take's loud notes lie open strings in sympathy, and handling
 
 
-class BassListener:
-    """Hears one take. The notes do not depend on how the audio is cut into pieces."""
-
+class BassListener(Ear):
     def __init__(self) -> None:
         self._resampler = soxr.ResampleStream(RATE_HZ, LOW_RATE_HZ, 1, dtype="float64", quality="LQ")
         self._waiting: Wave = np.zeros(0)
@@ -44,16 +42,12 @@ class BassListener:
         self._notes = array("d")  # each one's time, level and duration
 
     def feed(self, samples: Floats, unwanted: Floats | None = None) -> None:
-        """`samples` is mono at RATE_HZ. `unwanted` is ignored: no click leaks into a cable."""
+        """`unwanted` is ignored: no click leaks into a cable."""
         for at in range(0, len(samples), _STEP_SAMPLES):
             self._waiting = np.concatenate([self._waiting, samples[at : at + _STEP_SAMPLES]])
             if len(self._waiting) >= _STEP_SAMPLES:
                 self._step(self._waiting[:_STEP_SAMPLES], is_last=False)
                 self._waiting = self._waiting[_STEP_SAMPLES:]
-
-    def finish(self) -> list[Hit]:
-        """Call once, at the end of the take."""
-        return list(self.finish_as_table())
 
     def finish_as_table(self) -> HitTable:
         self._step(self._waiting, is_last=True)
@@ -117,11 +111,3 @@ class BassListener:
         level_db = 10 * np.log10(np.mean(note[:_LEVEL_SAMPLES] ** 2) + TINY_POWER)
         duration_s = held_samples(note, self._floor_power) / LOW_RATE_HZ
         self._notes.extend((max(0, self._onset) / LOW_RATE_HZ, level_db, duration_s))
-
-
-def transcribe_bass(blocks: Iterable[Floats]) -> list[Hit]:
-    """The notes in mono audio at RATE_HZ, in order of time."""
-    listener = BassListener()
-    for block in blocks:
-        listener.feed(block)
-    return listener.finish()

@@ -1,6 +1,6 @@
 """Follows a take through overlapping blocks, so that memory stays flat however long it is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ from pocketbox.listen.captured.adaptation import Adaptation
 from pocketbox.listen.captured.block import SILENT_POWER, Block, as_hits
 from pocketbox.listen.captured.fitting import DrumSet, Strokes
 from pocketbox.listen.captured.kit import Kit
+from pocketbox.listen.captured.live import LiveListener
 from pocketbox.listen.captured.templates import ONSET_SAMPLES, TICKS_PER_FRAME
 from pocketbox.listen.captured.verdict import SIGHTING, Sightings, choose_hits, choose_peaks
 from pocketbox.listen.dsp.spectrum import (
@@ -19,6 +20,7 @@ from pocketbox.listen.dsp.spectrum import (
     lead_in,
     live_bands,
 )
+from pocketbox.listen.ears import Ear, LiveEar
 from pocketbox.listen.method import DEFAULT_METHOD, Method
 from pocketbox.listen.native import Floats, packed
 from pocketbox.music.arrays import median
@@ -41,16 +43,14 @@ _FAR_MOVE_DB = 4.0
 _HOPELESS_MISFIT = 0.4
 
 
-class Listener:
-    """Hears one take. The hits do not depend on how the audio is cut into pieces."""
+class Listener(Ear):
+    """The ear of a captured kit."""
 
     def __init__(
         self, kit: Kit, method: Method = DEFAULT_METHOD, due_s: Mapping[str, Sequence[float]] | None = None
     ) -> None:
         """`due_s` starts the activations from the score: each drum's notes, in order of time."""
         self._kit, self._method, self._due_s = kit, method, due_s
-        self.kit_fits = True
-        """After `finish`: False if the take sounds so unlike the kit that it should be captured again."""
         self._adaptation = Adaptation(kit)
         self._samples: list[Floats] = []  # each is [microphone and unwanted, samples]
         self._sample_count = 0
@@ -66,8 +66,6 @@ class Listener:
         return self._adaptation.templates
 
     def feed(self, samples: Floats, unwanted: Floats | None = None) -> None:
-        """`samples` is mono at RATE_HZ. `unwanted`, as long, is a sound that may be in it, such as the
-        click: nothing that is about as loud, at those times and pitches, is taken for a stroke."""
         self._samples.append(
             packed(np.stack([samples, np.zeros_like(samples) if unwanted is None else unwanted]))
         )
@@ -80,9 +78,8 @@ class Listener:
             at += step
         self._samples, self._sample_count = [waiting[:, at:].copy()], waiting.shape[1] - at
 
-    def finish(self) -> list[Hit]:
-        """Call once, at the end of the take."""
-        return list(self.finish_as_table())
+    def live(self) -> LiveEar:
+        return LiveListener(self._kit, lambda: self.templates)
 
     def finish_as_table(self) -> HitTable:
         if self._sample_count:
@@ -147,6 +144,11 @@ class Listener:
         firsts = [np.searchsorted(due_s, times_s - _DUE_REACH_S) for due_s in notes]
         ends = [np.searchsorted(due_s, times_s + _DUE_REACH_S) for due_s in notes]
         return packed(np.less(firsts, ends))
+
+
+def transcribe(blocks: Iterable[Floats], kit: Kit, method: Method = DEFAULT_METHOD) -> list[Hit]:
+    """The hits in mono audio at RATE_HZ, in order of time."""
+    return Listener(kit, method).hear_all(blocks)
 
 
 def _seam(ticks: NDArray[np.int32], latest_tick: int) -> int:

@@ -3,6 +3,8 @@
 NMFD is left out. Every drum is proposed at every attack, and the fit keeps those that earn their place.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pocketbox.listen.captured.block import Block, as_hits
@@ -38,7 +40,11 @@ _REMEMBERED_STROKES = 64
 class LiveListener:
     """Hands out each hit once, about 50 ms after it. A `Listener` on the same audio has the last word."""
 
-    def __init__(self, kit: Kit) -> None:
+    is_learning = False
+
+    def __init__(self, kit: Kit, adapted: Callable[[], Floats] | None = None) -> None:
+        """`adapted` gives the kit's templates as the take has moved them."""
+        self._adapted = adapted
         self.use(kit)
         self._stream = SpectrumStream()
         self._power: Floats = np.zeros((0, BANDS), np.float32)
@@ -76,10 +82,13 @@ class LiveListener:
         self._drums = DrumSet(kit.drums, kit.templates, kit.live)
         self._hush = _HUSH * kit.band_scale[LONG_BANDS:]
 
-    def follow(self, templates: Floats) -> None:
-        """Listen from now on with templates that have been adapted to the take."""
-        if templates is not self._drums.templates:
+    def hear(self, samples: Floats, skipped_s: float) -> list[Hit]:
+        return [Hit(hit.drum, hit.time_s + skipped_s, hit.level_db) for hit in self.feed(samples)]
+
+    def catch_up(self, now_s: float) -> list[Hit]:
+        if self._adapted and (templates := self._adapted()) is not self._drums.templates:
             self._drums = DrumSet(self.kit.drums, templates, self.kit.live)
+        return []
 
     def _note_attacks(self, count: int) -> None:
         power = self._power[-count - 4 :, LONG_BANDS:]

@@ -74,6 +74,11 @@ def _probe(sound: Samples) -> Response:
 
 
 class Leak:
+    @property
+    def is_loud(self) -> bool:
+        """So loud that hits may be misheard. A click never is."""
+        return False
+
     def __init__(self, heard: Samples, count_in: Clicks, sounds: Mapping[str, Samples]) -> None:
         """`heard` runs from frame 0 to past the count-in. The voices in `sounds` must share their pitches,
         in any mix, so that each click teaches all of them."""

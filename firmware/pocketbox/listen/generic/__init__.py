@@ -2,6 +2,5 @@
 
 from pocketbox.listen.generic.listener import GenericListener
 from pocketbox.listen.generic.live_kit import LiveKit
-from pocketbox.listen.generic.live_tutor import Tutor
 
-__all__ = ["GenericListener", "LiveKit", "Tutor"]
+__all__ = ["GenericListener", "LiveKit"]

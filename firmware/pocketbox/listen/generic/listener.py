@@ -1,5 +1,7 @@
 """Follows a take through overlapping windows, so that memory stays flat however long it is."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pocketbox.listen.dsp.spectrum import (
@@ -10,8 +12,10 @@ from pocketbox.listen.dsp.spectrum import (
     SpectrumStream,
     lead_in,
 )
+from pocketbox.listen.ears import Ear, LiveEar
 from pocketbox.listen.generic.judge import weights
-from pocketbox.listen.generic.live_kit import Lesson
+from pocketbox.listen.generic.live_kit import Lesson, LiveKit
+from pocketbox.listen.generic.live_tutor import Tutor
 from pocketbox.listen.generic.traits import AFTER_FRAMES
 from pocketbox.listen.generic.whole_take import WholeTake
 from pocketbox.listen.generic.window import Heard, hear_window
@@ -28,10 +32,11 @@ _UNWANTED_MARGIN = 4
 _SEAM_S = 0.05
 
 
-class GenericListener:
-    """Hears kick, snare and hi-hat with no capture. The hits do not depend on how the audio is cut."""
+class GenericListener(Ear):
+    """Hears kick, snare and hi-hat with no capture."""
 
-    def __init__(self) -> None:
+    def __init__(self, live_kit: Callable[[], LiveKit] | None = None) -> None:
+        self._live_kit = live_kit
         weights()  # read now, not while the player waits for a result
         self._waiting = np.zeros((2, _STEP_SAMPLES), np.float32)  # the microphone, and the unwanted sound
         self._waiting_count = 0
@@ -48,8 +53,6 @@ class GenericListener:
         """What the latest window added. None until there has been one."""
 
     def feed(self, samples: Floats, unwanted: Floats | None = None) -> None:
-        """`samples` is mono at RATE_HZ. `unwanted`, as long, is a sound that may be in it, such as the
-        click: nothing that is about as loud, at those times and pitches, is taken for a stroke."""
         at = 0
         while count := min(len(samples) - at, _STEP_SAMPLES - self._waiting_count):
             room = self._waiting[:, self._waiting_count :][:, :count]
@@ -68,9 +71,8 @@ class GenericListener:
             return Lesson(self._power[:0], 0.0, [])
         return self._lesson(self._heard())
 
-    def finish(self) -> list[Hit]:
-        """Call once, at the end of the take."""
-        return list(self.finish_as_table())
+    def live(self) -> LiveEar | None:
+        return Tutor(self._live_kit(), self) if self._live_kit else None
 
     def finish_as_table(self) -> HitTable:
         if not self._frames and not self._waiting_count:

@@ -1,16 +1,16 @@
-"""A whole song with no kit: its tempo curve and its hits, in one pass."""
-
-from collections.abc import Iterable
+"""A whole song with no kit: its hits and its tempo curve, in one pass."""
 
 from pocketbox.listen.generic import GenericListener
 from pocketbox.listen.native import Floats
-from pocketbox.listen.tempo.follower import TempoFollower, TempoPoint
-from pocketbox.music.hits import Hit
+from pocketbox.listen.tempo.follower import TempoFollower
 
 
-def hear_song(blocks: Iterable[Floats], target_bpm: float | None) -> tuple[list[TempoPoint], list[Hit]]:
-    follower, listener, points = TempoFollower(target_bpm), GenericListener(), []
-    for block in blocks:
-        points += follower.feed(block)
-        listener.feed(block)
-    return points, listener.finish()
+class SongEar(GenericListener):
+    def __init__(self, target_bpm: float | None) -> None:
+        super().__init__()
+        self._follower = TempoFollower(target_bpm)
+        self.tempo: list[tuple[float, float]] = []
+
+    def feed(self, samples: Floats, unwanted: Floats | None = None) -> None:
+        self.tempo += self._follower.feed(samples)
+        super().feed(samples, unwanted)

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from pocketbox.coach.modes import Finding, Mode
+from pocketbox.coach.finding import Finding
+from pocketbox.coach.plan import Mode
 from pocketbox.library.export.report.markup import Markup, figure, percent, section, signed, tag
 
 _TOP, _BOTTOM = 18, 150
 _MOST_LABELS = 8
 
 
-def finding_section(mode: Mode, finding: Finding, window_ms: int) -> Markup:
+def finding_section(mode: type[Mode], finding: Finding, window_ms: int) -> Markup:
     measure = mode.measure
     lead = measure and figure(
         f"{measure.digits(finding.figure)} {measure.unit}" if finding.figure is not None else "–",

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from pocketbox.coach.stage import ON_TEMPO_PERCENT, StageSummary, pace_against
 from pocketbox.coach.stage_chart import scale_bpm, stretches
-from pocketbox.coach.stage_result import minutes
 from pocketbox.library.export.report.markup import Markup, figure, percent, section, signed, tag
+from pocketbox.words import minutes
 
 _TOP, _BOTTOM, _HEIGHT = 20, 220, 244
 _TICKS_S = (5, 10, 15, 30, 60, 120, 300)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from pocketbox.coach.limb_gaps import Gap
+from pocketbox.coach.result import Result
 from pocketbox.coach.score import Score
-from pocketbox.coach.stage_result import STAGE_CHECK, stored_summary
 from pocketbox.library.export.events import Event
 from pocketbox.library.export.report import charts
 from pocketbox.library.export.report.finding_section import finding_section
@@ -22,8 +22,6 @@ from pocketbox.library.export.report.markup import (
 from pocketbox.library.export.report.stage_section import tempo_section
 from pocketbox.library.export.report.teacher_section import teacher_section
 from pocketbox.library.export.report.timeline import Timeline, scale_ms
-from pocketbox.library.stick.volume import slug
-from pocketbox.library.store.records import Json
 from pocketbox.library.store.take import MARKS, Take
 from pocketbox.library.store.teacher_marks import Opinion
 from pocketbox.music.instruments import instrument_for_kit, instrument_of
@@ -41,23 +39,21 @@ _FILES = {
 
 def take_page(
     take: Take,
-    score: Score | None,
     events: Sequence[Event],
     stem: str,
     has_audio: bool,
     opinions: Sequence[Opinion] = (),
 ) -> bytes:
     """`stem` begins the names of the take's files, which lie beside the page."""
-    stored = take.result.score if take.result else {}
-    mode, finding = take.setup.training, take.finding
-    check = stored_summary(stored) if stored and take.setup.mode == STAGE_CHECK else None
+    mode, score, finding = take.summary.mode_kind, take.score, take.finding
+    check = take.result.stage if take.result else None
     files = (
         tag("a.card.file", tag("b", name), tag("span", about), href=stem + ending)
         for ending, (name, about) in _FILES.items()
         if has_audio or ending != ".wav"
     )
     return page(
-        f"Take {take.id}: {take.summary().title}",
+        f"Take {take.id}: {take.summary.title}",
         tag("a", "← All takes", href="../../index.html"),
         _hero(take, score),
         teacher_section(opinions) if opinions else None,
@@ -65,7 +61,7 @@ def take_page(
         tempo_section(check, take.audio.duration_s) if check else None,
         _gaps(check.gaps, "played") if check and check.gaps else None,
         _playing(take, score, events, f"{stem}.wav" if has_audio else None),
-        _drums(score) if score else _plain_figures("Result", {} if check else stored),
+        _drums(score) if score else _plain_figures(take.result) if take.result and not check else None,
         length_section(score, score.lengths) if score and score.lengths else None,
         _gaps(score.gaps) if score and score.gaps and mode.has_limb_gaps else None,
         section("Files", "", tag("div.files", files), id="files"),
@@ -73,7 +69,7 @@ def take_page(
 
 
 def _hero(take: Take, score: Score | None) -> Markup:
-    summary, latency = take.summary(), take.setup.latency
+    summary, latency = take.summary, take.setup.origin.latency
     facts = chips(
         summary.player,
         summary.shown_date,
@@ -88,12 +84,12 @@ def _hero(take: Take, score: Score | None) -> Markup:
         warnings += [f"{drum_name(drum)} notes were played on the {drum_name(kin).lower()}."
                      for drum, kin in score.folded.items()]  # fmt: skip
         warnings += [f"{drum_name(drum)} is not in the kit, and is not scored." for drum in score.not_scored]
-    advice = take.result.score.get("advice") if take.result else "This take has not been scored."
+    advice = take.result.advice if take.result else "This take has not been scored."
     words = tag(
         "div",
         tag("p.eyebrow", f"Take {take.id}"),
         tag("h1", summary.title),
-        tag("p.advice", str(advice)) if advice else None,
+        tag("p.advice", advice) if advice else None,
     )
     ring = None if summary.accuracy is None else charts.ring(summary.accuracy, summary.grade or "")
     if score and (lengths := score.lengths):
@@ -128,7 +124,7 @@ def _playing(take: Take, score: Score | None, events: Sequence[Event], wav: str 
             player if wav else tag("span.clock", "The audio was not kept."),
             zoom if events else None,
         ),
-        Timeline(take, score, events).draw() if events else None,
+        Timeline(take, events).draw() if events else None,
         tag("div.key", key, tag("output")) if events else None,
     )
     if score is None:
@@ -184,10 +180,9 @@ def _gaps(gaps: Sequence[Gap], together: str = "due") -> Markup:
     return section("Gaps between limbs", lede, tag("div.card.flush", map(row, gaps)), id="gaps")
 
 
-def _plain_figures(title: str, stored: Json) -> Markup | None:
+def _plain_figures(result: Result) -> Markup | None:
     figures = [
         figure(f"{value:.5g}" if isinstance(value, float) else str(value), key.replace("_", " "))
-        for key, value in stored.items()
-        if type(value) in (int, float, str) and key not in ("format", "advice")
+        for key, value in result.plain_figures.items()
     ]
-    return section(title, "", tag("div.card.figures", figures), id=slug(title).lower()) if figures else None
+    return section("Result", "", tag("div.card.figures", figures), id="result") if figures else None

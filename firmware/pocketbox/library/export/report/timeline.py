@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from pocketbox.coach.plan import Plan
 from pocketbox.coach.score import Score
 from pocketbox.library.export.events import EXTRA, MISSED, Event
 from pocketbox.library.export.report.length_section import HUES
 from pocketbox.library.export.report.markup import Markup, drum_name, percent, signed, tag
 from pocketbox.library.store.take import Take
-from pocketbox.music.exercise import Exercise
 from pocketbox.music.pieces import top_down
 
 _RULER_PX, _ROLL_PX, _TITLE_PX, _OFFSETS_PX = 28, 38, 34, 76
@@ -23,7 +23,8 @@ def scale_ms(score: Score) -> int:
 
 
 class Timeline:
-    def __init__(self, take: Take, score: Score | None, events: Sequence[Event]) -> None:
+    def __init__(self, take: Take, events: Sequence[Event]) -> None:
+        score = take.score
         self._take, self._score, self._events = take, score, events
         self._drums = top_down({event.drum for event in events})
         self._timed = top_down({event.drum for event in events if event.offset_ms is not None})
@@ -97,10 +98,10 @@ class Timeline:
 
     def _bar_lines(self) -> list[tuple[float, str]]:
         """Only if they agree with the notes: a mode may have changed the tempo as it went."""
-        score, stored = self._score, self._take.setup.exercise
-        if not (score and stored):
+        score, plan = self._score, self._take.setup.plan
+        if not (score and isinstance(plan, Plan)):
             return []
-        exercise = Exercise.from_json(stored)
+        exercise = plan.exercise
 
         def time_s(bar: int, beat: float) -> float:
             passes, bar = divmod(bar - 1, exercise.bars)

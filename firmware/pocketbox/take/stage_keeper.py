@@ -3,46 +3,49 @@
 A song whose audio cannot be written is kept without it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
-from pocketbox.box.context import Box, describe
-from pocketbox.box.sound.stage import LONGEST_SONG_S, HeardSong
-from pocketbox.coach.stage_result import STAGE_CHECK, stage_score
-from pocketbox.errors import InputError
-from pocketbox.library.formats.set_list import Target
+from pocketbox.coach.result import Result
+from pocketbox.errors import InputError, describe
 from pocketbox.library.stick.set_list_import import Place, keep_place
 from pocketbox.library.store.clock import trusted_date
-from pocketbox.library.store.kits import StoredKit
-from pocketbox.library.store.stored_audio import AudioFacts
-from pocketbox.library.store.take import Result, Setup, Take
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.setup import Setup
+from pocketbox.library.store.take import Take
 from pocketbox.library.store.takes import Recording
 from pocketbox.music.arrays import Samples
 from pocketbox.music.hits import RATE_HZ
-from pocketbox.music.instruments import GENERIC
+from pocketbox.take.pipeline import Unkept
 
+LONGEST_SONG_S = 15 * 60
+"""Playing that goes on is a new song, so that memory stays flat."""
 MOST_WAITING_FRAMES = 60 * RATE_HZ
 NO_SOUND_KEPT, NOT_KEPT = "not recording", "not saved"
 
 
-class StageKeeper:
-    def __init__(self, box: Box) -> None:
-        self._box, self._player = box, box.choices.player
-        self._thread = None if box.is_simulated else ThreadPoolExecutor(1, "stage check")
+class StageKeeper(Unkept):
+    """Keeps one song after another."""
+
+    def __init__(self, store: Store, notify: Callable[[str, str], None], in_thread: bool) -> None:
+        self._store, self._notify = store, notify
+        self._thread = ThreadPoolExecutor(1, "stage check") if in_thread else None
         self.trouble = ""
         """With the latest song: NO_SOUND_KEPT or NOT_KEPT."""
-        self.last: HeardSong | None = None
+        self.last: Take | None = None
         self._given_frames = self._written_frames = 0  # each is counted by one thread
         self._has_fallen_behind = False
         self._recording: Recording | None = None  # the thread's own
 
-    def begin(self, target: Target) -> None:
-        self._has_fallen_behind = False
-        self._later(partial(self._start, target))
+    def begin(self, setup: Setup) -> None:
+        self._has_fallen_behind, self.frames = False, 0
+        self._later(partial(self._start, setup))
 
     def append(self, block: Samples) -> None:
+        super().append(block)
         if self._has_fallen_behind:
             return
         if self._given_frames - self._written_frames > MOST_WAITING_FRAMES:
@@ -52,9 +55,10 @@ class StageKeeper:
             self._given_frames += len(block)
             self._later(partial(self._write, block))
 
-    def end(self, song: HeardSong) -> None:
-        self.last = song
-        self._later(partial(self._save, song))
+    def finish(self, result: Result | None = None, *, marks: Iterable[str], setup: Setup) -> Take:
+        self.last = super().finish(result, marks=marks, setup=setup)
+        self._later(partial(self._save, self.last))
+        return self.last
 
     def remember(self, place: Place) -> None:
         self._later(partial(self._remember, place))
@@ -70,15 +74,15 @@ class StageKeeper:
             work()
         except Exception as error:  # the pool would keep it to itself
             self.trouble = NOT_KEPT
-            self._box.notify("Fault", f"A stage check was not saved: {error!r}")
+            self._notify("Fault", f"A stage check was not saved: {error!r}")
 
-    def _start(self, target: Target) -> None:
+    def _start(self, setup: Setup) -> None:
         self.trouble = ""
         try:
-            self._box.store.make_room(LONGEST_SONG_S)
-            self._recording = self._box.store.takes.start(self._setup(target))
+            self._store.make_room(LONGEST_SONG_S)
+            self._recording = self._store.takes.start(setup)
         except (InputError, OSError) as error:
-            is_full = isinstance(error, InputError) and self._box.store.room_s() < LONGEST_SONG_S
+            is_full = isinstance(error, InputError) and self._store.room_s() < LONGEST_SONG_S
             self._give_up_audio(InputError("the SD card is nearly full") if is_full else error)
 
     def _write(self, block: Samples) -> None:
@@ -93,32 +97,26 @@ class StageKeeper:
     def _give_up_audio(self, error: InputError | OSError) -> None:
         """What was written goes too, which leaves room for the result."""
         recording, self._recording, self.trouble = self._recording, None, NO_SOUND_KEPT
-        self._box.notify("Stage check", f"A song's audio was not kept: {describe(error)}.")
+        self._notify("Stage check", f"A song's audio was not kept: {describe(error)}.")
         if recording:
             with suppress(InputError, OSError), recording:
                 recording.discard()
 
-    def _save(self, song: HeardSong) -> None:
-        setup, result = self._setup(song.target), Result.new(song.hits, stage_score(song.summary))
+    def _save(self, song: Take) -> None:
         if self._recording:
             try:
-                self._recording.finish(result, marks=song.marks, setup=setup)
+                self._recording.finish(song.result, marks=song.marks, setup=song.setup)
             except (InputError, OSError) as error:
                 self._give_up_audio(error)
             else:
                 self._recording = None
                 return
-        take = Take(1, trusted_date(), setup, AudioFacts("pcm24", song.frames, 0), song.marks, result=result)
         try:
-            self._box.store.takes.adopt(take, None)
+            self._store.takes.adopt(replace(song, date=trusted_date()), None)
         except (InputError, OSError) as error:
             self.trouble = NOT_KEPT
-            self._box.notify("Stage check", f"A song was not saved: {describe(error)}.")
+            self._notify("Stage check", f"A song was not saved: {describe(error)}.")
 
     def _remember(self, place: Place) -> None:
         with suppress(InputError, OSError):  # the next song that is played tells of the card
-            keep_place(self._box.store, place)
-
-    def _setup(self, target: Target) -> Setup:
-        details = {"target_bpm": target.bpm, "series": {"name": target.name} if target.name else None}
-        return Setup(StoredKit(GENERIC), None, player=self._player, mode=STAGE_CHECK, details=details)
+            keep_place(self._store, place)

@@ -4,6 +4,9 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
+from pocketbox.coach.score import Score
+from pocketbox.music.arrays import np
+
 
 class Measure(NamedTuple):
     """The figure that leads a result."""
@@ -55,10 +58,7 @@ class Finding:
         return asdict(self) | lists | {"headings": list(self.headings)}
 
     @classmethod
-    def of(cls, score: dict[str, Any]) -> "Finding | None":
-        """From a stored score. Plain practice has none."""
-        if not (data := score.get("training")):
-            return None
+    def from_json(cls, data: dict[str, Any]) -> "Finding":
         rows, points = tuple(map(tuple, data["rows"])), tuple(Point(*point) for point in data["points"])
         return cls(
             data["advice"], data["figure"], tuple(data["headings"]), rows, data["chart"], data["unit"], points
@@ -67,3 +67,20 @@ class Finding:
 
 def signed_ms(value_ms: float | None) -> str:
     return "-" if value_ms is None else f"{round(value_ms):+d}" if round(value_ms) else "0"
+
+
+def accuracy_between(score: Score, from_s: float, to_s: float) -> float | None:
+    """As the score's own, for the notes due and the extra hits in that time. None if nothing was due."""
+    notes = score.table[slice(*np.searchsorted(score.table.due_s, (from_s, to_s)))]
+    extras_s = score.extras_table.time_s
+    extras = int(np.count_nonzero((from_s <= extras_s) & (extras_s < to_s)))
+    return 100 * notes.count_within(score.window_ms) / (len(notes) + extras) if notes else None
+
+
+def percent(accuracy: float | None) -> str:
+    return "-" if accuracy is None else f"{ACCURACY.digits(accuracy)}%"
+
+
+def is_mostly_missed(score: Score) -> bool:
+    """Then the usual advice says so, and no finer finding can be trusted."""
+    return 2 * score.played_count < len(score.notes)

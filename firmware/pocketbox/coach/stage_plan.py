@@ -1,0 +1,24 @@
+"""The plan of a stage check: one song, with no exercise and no click."""
+
+from typing import NamedTuple, Self
+
+from pocketbox.coach.plan import FirstBeat
+from pocketbox.coach.result import Result
+from pocketbox.coach.stage import Curve, summarise_stage
+from pocketbox.music.hits import HitTable
+
+STAGE_CHECK = "stage_check"
+"""The mode of its takes."""
+
+
+class StagePlan(NamedTuple):
+    """One that was dialled has no name, and a free song has no tempo."""
+
+    name: str = ""
+    bpm: float | None = None
+
+    def part_heard(self, heard_s: float) -> Self:
+        return self
+
+    def judge(self, hits: HitTable, first_beat: FirstBeat, tempo: Curve) -> Result:
+        return Result(hits.as_stored(), stage=summarise_stage(tempo, hits, self.bpm))
