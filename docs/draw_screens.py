@@ -1,7 +1,10 @@
-"""Draws docs/screens.png and headline.png by walking a simulated box through every screen: `make screens`.
+"""Draws the manual's pictures by walking a simulated box through every screen: `make screens`.
 
 Each module in tour/ shows one area. Its `walk(rig)` starts at the main menu, and yields a caption whenever
 there is a new screen on the display. The modules run in the order of their names, on one box.
+
+screens.png has every screen. The README's headline.png and the strips in playing/screens/ pick theirs by
+caption; of two screens with one caption, the first is taken.
 """
 
 import runpy
@@ -19,6 +22,32 @@ from pocketbox.sim.rig import SimulatedRig
 COLUMNS, SCALE = 5, 2
 HEADLINES = ("Playing", "Result", "Lean and spread")
 CELL_WIDTH, CELL_HEIGHT = WIDTH + 14, HEIGHT + 24
+STRIPS = {
+    "welcome": ("First start", "Level check", "Mic distance"),
+    "latency": ("Latency step", "Measuring latency", "Latency found"),
+    "kit": ("Picking its drums", "Capture", "Kit ready"),
+    "kits": ("Kits", "One kit", "Spelling a name"),
+    "take": ("Ready to start", "Count-in", "Playing"),
+    "options": ("Options", "Exercises", "Tempo"),
+    "result": ("Result", "Lean and spread", "Gaps between limbs"),
+    "progress": ("Progress", "Best and trend", "First three, last three"),
+    "metronome": ("Metronome", "Grouped and swung"),
+    "marks": ("No mark yet", "The mark", "A predicted mark"),
+    "quiet-count": ("No click", "Quiet count", "Each gap's drift"),
+    "speed-builder": ("Speeding up", "Speed builder", "Each round"),
+    "change-up": ("A change is coming", "Change-up", "Lean by bar"),
+    "pocket": ("Targets", "Pocket", "Aim and lean"),
+    "free-play": ("Free play", "Swing"),
+    "play-along": ("Songs on a stick", "A song's options", "Play-along"),
+    "stage": ("No number until it is sure", "On tempo", "Rushing"),
+    "stage-result": ("The song's tempo", "Its curve", "Its steadiness"),
+    "bass": ("The instrument", "A line, with its lengths", "Two grades"),
+    "bass-result": ("Note lengths", "Lengths along the bar", "Rests and accents"),
+    "import": ("A stick is plugged in", "What it brought"),
+    "export": ("A stick is plugged in", "Exporting", "Exported"),
+    "storage": ("Storage", "A rule for old audio"),
+    "trouble": ("No audio", "Unplugged in a take", "No kit"),
+}
 
 
 def tour(rig: SimulatedRig) -> Iterator[str]:
@@ -41,11 +70,14 @@ def sheet(shots: list[tuple[str, Image.Image]]) -> Image.Image:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, SimulatedRig(Path(folder)) as rig:
         shots = [("Power-on", splash()), *((caption, rig.shot()) for caption in tour(rig))]
-    path = Path(__file__).with_name("screens.png")
-    sheet(shots).save(path, optimize=True)
-    headlines = [next(shot for shot in shots if shot[0] == caption) for caption in HEADLINES]
-    sheet(headlines).save(path.with_name("headline.png"), optimize=True)
-    print(f"{path}: {len(shots)} screens")
+    docs = Path(__file__).parent
+    sheet(shots).save(docs / "screens.png", optimize=True)
+    by_caption = dict(reversed(shots))
+    strips = {docs / "playing" / "screens" / f"{name}.png": captions for name, captions in STRIPS.items()}
+    for path, captions in {docs / "headline.png": HEADLINES, **strips}.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        sheet([(caption, by_caption[caption]) for caption in captions]).save(path, optimize=True)
+    print(f"{docs}: {len(shots)} screens, {len(strips)} strips")
 
 
 if __name__ == "__main__":
