@@ -1,4 +1,4 @@
-"""Turns the measurements of evaluate.py into docs/evaluation.md and its plots."""
+"""Turns the measurements of evaluate.py into docs/how-it-works/evaluation.md and its plots."""
 
 from pathlib import Path
 from string import Template
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from pocketbox.music.pieces import LABELS
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+DOCS = Path(__file__).resolve().parents[1] / "docs" / "how-it-works"
 INK, PALE = "#0b5cad", "#a9c8e8"
 PLOTTED_VARIANTS = (
     "NMF, fixed",
