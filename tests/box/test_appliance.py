@@ -26,7 +26,7 @@ from pocketbox.sim.rig import SimulatedRig
 from support.fake_gpio import FakeGpio
 from support.fake_panel import FakePanel
 from support.jack_server import JackServer, wait_for
-from support.screens import store_kit, words
+from support.screens import bars_played, store_kit, words
 
 TESTS = Path(__file__).parents[1]
 
@@ -91,7 +91,7 @@ def test_the_box_keeps_a_take_that_loses_its_audio_and_plays_the_next(server, ho
             buttons.press("ok")
 
         start_take()
-        wait_for(lambda: box.deck.job and box.deck.job.bars_played, 60, supervisor.tick)
+        wait_for(lambda: box.deck.job and bars_played(box.deck.job), 60, supervisor.tick)
         take = box.deck.job
         server.kill() if fault == "the server is killed" else os.kill(card.process_id, signal.SIGSTOP)
         # To the start of the tick that says so: the scoring in that tick is as slow as the machine is busy.

@@ -7,13 +7,13 @@ import mido
 import numpy as np
 import pytest
 import soundfile
-from pocketbox.box.sound.bass_input import bass_input
 
 from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.box.screens.results import Results
 from pocketbox.box.sound import Preview
 from pocketbox.box.training import change_mode
 from pocketbox.coach.modes import ChangeUp, SpeedBuilder
+from pocketbox.coach.plan import Plan
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.export.exporter import Export
 from pocketbox.library.store.teacher_marks import TeacherMarks
@@ -24,6 +24,8 @@ from pocketbox.sim.bass_sound import BassNote, play_bass
 from pocketbox.sim.bassist import perform_line, play_line
 from pocketbox.sim.rig import SimulatedRig
 from pocketbox.take.click_sound import LEAD_FRAMES
+from pocketbox.take.instruments.bass import choose_input
+from pocketbox.take.instruments.interface import Inputs
 from support.bass_takes import add_bass_take, teach
 from support.midi_bytes import held, midi, on, program, track
 from support.screens import shown
@@ -94,7 +96,7 @@ def test_the_bass_is_told_from_the_patch_cable_on_either_input(rig, socket):
     rig.box.choices.bars, rig.box.choices.last_bass_input = 2, 1 - socket
     rig.choose("Practice")
     results = take(rig)
-    assert results.take.setup.latency.source == "cable" and results.score.accuracy == 100
+    assert results.take.setup.origin.latency.source == "cable" and results.score.accuracy == 100
     assert (rig.box.choices.last_bass_input, rig.box.deck.channel) == (socket, 0)
 
 
@@ -113,8 +115,8 @@ def test_clicks_and_hum_at_the_microphone_are_no_bass():
     room = 0.1 * np.sin(2 * np.pi * 50 * seconds) + 0.5 * np.sin(2 * np.pi * 2100 * seconds) * (
         seconds % 1 < 0.02
     )
-    assert bass_input({0: room, 1: play_bass([BassNote(2, 0.5, level_db=-40)], 3)}, usual=0) == 1
-    assert bass_input({0: room, 1: play_bass([], 3)}, usual=1) == 1
+    assert choose_input(Inputs(own=0), [room, play_bass([BassNote(2, 0.5, level_db=-40)], 3)], ()) == 1
+    assert choose_input(Inputs(own=1), [room, play_bass([], 3)], ()) == 1
 
 
 def test_each_instrument_and_player_keeps_its_choices(rig):
@@ -135,7 +137,7 @@ def test_each_instrument_and_player_keeps_its_choices(rig):
 
 def test_the_line_is_played_to_the_user_at_its_lengths():
     line = load_exercise("long-notes")
-    job = Preview(line, 160, {})
+    job = Preview(Plan(line, 160, line.bars), {})
     notes = BassListener().hear_all(job.sound(at, at + 12_000) for at in range(0, job.length_frames, 12_000))
     starts_s = [LEAD_FRAMES / RATE_HZ + 0.375 * beat for beat in (0, 4, 8)]
     assert [note.time_s for note in notes] == pytest.approx(starts_s, abs=0.01)
@@ -161,7 +163,7 @@ def test_play_along_takes_the_songs_bass_track(rig, tmp_path):
         100,
         100,
     )
-    assert pages(rig)[0].startswith("TIMING 100") and results.take.setup.latency.source == "cable"
+    assert pages(rig)[0].startswith("TIMING 100") and results.take.setup.origin.latency.source == "cable"
 
 
 @pytest.mark.parametrize("mode", ["Quiet count", "Speed builder", "Change-up", "Pocket", "Free play"])

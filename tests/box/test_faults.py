@@ -9,7 +9,7 @@ from pocketbox.hardware import board
 from pocketbox.hardware.oled import Oled
 from pocketbox.sim.rig import SimulatedRig
 from support.fake_panel import FakePanel
-from support.screens import play, shown, store_kit, wait_for, words
+from support.screens import bars_played, play, shown, store_kit, wait_for, words
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def test_an_interface_absent_at_boot_is_asked_for_and_found(rig):
 @pytest.mark.parametrize("fault", ["unplug", "stall"])
 def test_audio_lost_in_a_take_is_told_within_two_seconds_and_the_next_take_is_whole(rig, fault):
     start_take(rig)
-    rig.wait_until(lambda: rig.box.deck.job.bars_played == 2)
+    rig.wait_until(lambda: bars_played(rig.box.deck.job) == 2)
     rig.wait(0.5)
     getattr(rig.card, fault)()
     rig.wait(2)

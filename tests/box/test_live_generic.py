@@ -42,9 +42,10 @@ def start(rig, hits, sound=on_a_bigger_kit):
     job, live = rig.box.deck.job, []
     tell = job.on_live_hit
 
-    def on_live_hit(drum, time_s):
-        live.append((Hit(drum, time_s + FIRST_BEAT_S, 0), job.now_s - time_s))
-        tell(drum, time_s)
+    def on_live_hit(hit):
+        time_s = hit.time_s - job.microphone.origin.first_beat.likeliest_s
+        live.append((Hit(hit.drum, time_s + FIRST_BEAT_S, 0), job.now_s - time_s))
+        tell(hit)
 
     job.on_live_hit = on_live_hit
     lead_s = FIRST_BEAT_S - rig.card.round_trip_ms / 1000

@@ -7,7 +7,7 @@ from pocketbox.cli.main import main
 from pocketbox.library.store.folder import Store
 from pocketbox.library.store.space import AudioRule
 from pocketbox.sim.rig import SimulatedRig
-from support.screens import play, shown, store_kit, wait_for
+from support.screens import bars_played, play, shown, store_kit, wait_for
 from support.stored import add_other_mode, add_played
 
 
@@ -79,7 +79,7 @@ def test_a_take_that_the_plug_cut_off_is_scored_later(rig, home, tmp_path, monke
     rig.box.choices.bars = 8
     rig.press("ok", "ok")
     put_in_ms = play(rig, {"kick": -12, "snare": 9})
-    rig.wait_until(lambda: rig.box.deck.job.bars_played == 3)
+    rig.wait_until(lambda: bars_played(rig.box.deck.job) == 3)
     rig.wait(0.5)
     for copy in ("on the box", "by command"):
         shutil.copytree(home, tmp_path / copy)

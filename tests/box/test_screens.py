@@ -7,7 +7,7 @@ from pocketbox.coach.click import MetronomeSetting
 from pocketbox.listen.captured import synth
 from pocketbox.sim.drummer import finish_capture, play_named_drum
 from pocketbox.sim.rig import PRESS_S, SimulatedRig
-from support.screens import play, shown, store_kit, wait_for
+from support.screens import bars_played, play, shown, store_kit, wait_for
 
 LEAN_MS = {"kick": -12, "snare": 9}
 
@@ -132,7 +132,7 @@ def test_a_stopped_take_is_scored_on_the_bars_played(rig):
     rig.box.store_round_trip(12)
     rig.press("ok", "ok")
     play(rig)
-    rig.wait_until(lambda: rig.box.deck.job.bars_played == 3)
+    rig.wait_until(lambda: bars_played(rig.box.deck.job) == 3)
     rig.wait(0.5)
     rig.press("back")
     assert (result(rig).score.bars, result(rig).score.accuracy) == (3, 100) and "cut short" in shown(rig)

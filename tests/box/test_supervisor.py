@@ -11,7 +11,7 @@ from pocketbox.library.store.takes import Recording
 from pocketbox.listen.captured import synth
 from pocketbox.music.pieces import DRUMS
 from pocketbox.sim.rig import SimulatedRig
-from support.screens import play, shown, store_kit
+from support.screens import bars_played, play, shown, store_kit
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def rig(home):
 def into_third_bar(rig):
     rig.press("ok", "ok")
     play(rig)
-    rig.wait_until(lambda: rig.box.deck.job.bars_played == 2)
+    rig.wait_until(lambda: bars_played(rig.box.deck.job) == 2)
     rig.wait(0.5)
 
 

@@ -14,7 +14,6 @@ from pocketbox.cli.main import main
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store.folder import Store
 from pocketbox.listen.captured.synth import capture_audio, render, usual_level_db
-from pocketbox.music.exercise import Exercise
 from pocketbox.music.hits import RATE_HZ, Hit
 from support.stored import audio_of, flip_bit
 
@@ -87,7 +86,7 @@ def test_a_take_is_scored_listed_and_stored_whole(box, home):
     take = store.takes.get(answer["id"])
     assert np.array_equal(audio_of(store, take.id), soundfile.read("take.wav", dtype="float32")[0])
     assert take.score.accuracy == 100
-    assert Exercise.from_json(take.setup.exercise) == load_exercise("rock", home)
+    assert take.setup.plan.exercise == load_exercise("rock", home)
 
 
 def test_transcribe_lists_the_hits_and_stores_nothing(box):

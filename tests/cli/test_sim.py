@@ -42,7 +42,7 @@ def test_a_script_teaches_a_kit_and_plays_a_take(sim, tmp_path, home):
     assert [shot.size for shot in shots] == [(128, 64)] * 2 and shots[0].tobytes() != shots[1].tobytes()
     store = Store(home, print)
     assert list(store.kits.get("My kit").captures) == ["kick", "snare", "hihat"]
-    assert store.takes.get(1).setup.latency.ms == pytest.approx(12, abs=0.03)
+    assert store.takes.get(1).setup.origin.latency.ms == pytest.approx(12, abs=0.03)
 
 
 def test_a_script_as_an_editor_saves_it(sim, tmp_path):

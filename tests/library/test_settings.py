@@ -53,7 +53,7 @@ def test_defaults_agree_with_the_hardware(tmp_path, read):
 
 
 def test_the_manual_shows_the_defaults(read):
-    manual = (Path(__file__).parents[2] / "docs" / "settings.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/building/settings.md").read_text()
     assert read(re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1]) == Settings()
 
 

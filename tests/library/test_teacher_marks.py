@@ -9,7 +9,7 @@ from pocketbox.library.store.folder import Store
 from pocketbox.library.store.records import read_record, write_record
 from pocketbox.library.store.teacher_marks import TeacherMarks
 from support.bass_takes import add_bass_take, teach
-from support.stored import add_played, add_take, flip_bit
+from support.stored import add_other_mode, add_played, flip_bit
 
 
 @pytest.fixture
@@ -61,7 +61,7 @@ def test_refusals(store):
         ((take, "Ana", 101), "from 0 to 100"),
         ((take, "Ana", float("nan")), "from 0 to 100"),
         ((take, " ", 5), "cannot be empty"),
-        ((add_take(store), "Ana", 5), "no scored notes"),
+        ((add_other_mode(store), "Ana", 5), "no scored notes"),
     ):
         with pytest.raises(InputError, match=cause):
             marks.give(*arguments)

@@ -62,7 +62,7 @@ PARTS = {
     "drift": "value error freedom margin beyond_chance",
     "lengths": """errors_ms tolerances_ms has_rest is_rest_kept notes played played_count played_tolerances_ms
         count(verdict) rests rests_kept mean_ms mean_abs_ms sd_ms accuracy grade fault tendency advice
-        to_json() to_columns()""",
+        to_json()""",
     "held note": "error_ms tolerance_ms rest_kept verdict",
     "factorisation": """update_activations(iterations) update_templates(bank,freedom) factors(bank)
         multiply_adds""",

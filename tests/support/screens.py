@@ -8,6 +8,7 @@ from pocketbox.box.draw.canvas import HEIGHT, WIDTH, Canvas
 from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.library.store.folder import Store
 from pocketbox.listen.captured import synth
+from pocketbox.music.hits import RATE_HZ
 from pocketbox.sim.drummer import perform, play_along
 
 
@@ -46,6 +47,11 @@ def shown(rig):
 
 def wait_for(rig, text):
     rig.wait_until(lambda: text in shown(rig))
+
+
+def bars_played(job):
+    heard_s = job.pipeline.frames / RATE_HZ - job.microphone.origin.first_beat.likeliest_s
+    return job.track.plan.schedule.whole_bars_in(heard_s)
 
 
 def store_kit(home, name="garage", drums=("kick", "snare", "hihat")):

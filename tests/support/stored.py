@@ -28,13 +28,13 @@ def result(accuracy=80.0):
     notes = [
         ScoredNote("kick", n / 2, n // 4 + 1, n % 4, 85, 30.0 * (n >= accuracy), -12.5) for n in range(100)
     ]
-    score = Score("Rock", "intermediate", 100.0, 0.0, False, 25, 25, notes, (), 0, {}, {})
+    score = Score("Rock", "intermediate", 100.0, 0.0, False, 25, 25, tuple(notes), (), 0, {}, {})
     return Result((Hit("kick", 0.0512345, -12.5),), score)
 
 
 def setup_for(store, plan=None, **choices):
     kit = store.kits.find("garage") or store.kits.save("garage", {"kick": noise_24_bit(500)})
-    return Setup(plan or Plan(ROCK, 100, 25, drums=kit.drums), kit, **choices)
+    return Setup(replace(plan or Plan(ROCK, 100, 25), drums=kit.drums), kit, **choices)
 
 
 def add_take(store, accuracy=80.0, **choices):

@@ -128,7 +128,7 @@ def sd_of(*groups: Doubles) -> float | None:
     return math.sqrt(sum(map(_squares, groups)) / freedom) if freedom > 0 else None
 
 
-def estimate_mean(values: "Sequence[float] | Doubles") -> Estimate:
+def estimate_mean(values: Sequence[float] | Doubles) -> Estimate:
     array = np.asarray(values, float)
     return Estimate(float(array.mean()), (sd_of(array) or 0.0) / math.sqrt(len(array)), len(array) - 1)
 

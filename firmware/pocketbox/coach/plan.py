@@ -73,14 +73,18 @@ class Plan:
         _ = plan.schedule
         return plan
 
+    def outlasts(self, heard_s: float) -> bool:
+        """`heard_s` counts from the first beat."""
+        return self.schedule.whole_bars_in(heard_s) < self.bars
+
     def part_heard(self, heard_s: float) -> Self | None:
-        """The whole bars within this time of the first beat. None if there is not one.
+        """Its whole bars within this time. None if there is not one.
 
         Refuses them if they hold nothing that the kit can play.
         """
-        if (bars := self.schedule.whole_bars_in(heard_s)) >= self.bars:
+        if not self.outlasts(heard_s):
             return self
-        if not bars:
+        if not (bars := self.schedule.whole_bars_in(heard_s)):
             return None
         return replace(
             self, exercise=self.exercise.pick_bars(1, min(bars, self.exercise.bars)), bars=bars

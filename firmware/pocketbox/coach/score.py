@@ -105,7 +105,7 @@ def score_hits(hits: HitTable, schedule: Schedule, start_s: float | None, bars: 
     """The one scorer. With 0 `bars`, they are counted from the playing."""
     if level not in LEVELS:
         raise InputError(f"no level is called {level!r}; choose from {', '.join(LEVELS)}")
-    _check_length(schedule, math.ceil(bars / schedule.bars) or 1)
+    _check_length(schedule, -(-bars // schedule.bars) or 1)
     heard = hits.as_stored().in_order()
 
     start_found = start_s is None

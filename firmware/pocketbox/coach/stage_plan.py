@@ -17,6 +17,10 @@ class StagePlan(NamedTuple):
     name: str = ""
     bpm: float | None = None
 
+    def outlasts(self, heard_s: float) -> bool:
+        """A song is as long as it was played."""
+        return False
+
     def part_heard(self, heard_s: float) -> Self:
         return self
 

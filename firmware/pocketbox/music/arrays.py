@@ -1,4 +1,4 @@
-"""NumPy, imported when it is first used."""
+"""NumPy, imported when it is first used: listing takes and the first screen must not wait for it."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, TypeAlias
@@ -13,14 +13,14 @@ class _LateNumpy:
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+    Samples: TypeAlias = NDArray[np.float32]
+    Doubles: TypeAlias = NDArray[np.float64]
+    Ints: TypeAlias = NDArray[np.int64]
+    Flags: TypeAlias = NDArray[np.bool_]
 else:
     np = _LateNumpy()
-
-Samples: TypeAlias = "NDArray[np.float32]"
-"""Audio, with full scale at 1."""
-Doubles: TypeAlias = "NDArray[np.float64]"
-Ints: TypeAlias = "NDArray[np.int64]"
-Flags: TypeAlias = "NDArray[np.bool_]"
+    Samples = Doubles = Ints = Flags = object
 
 __all__ = ["Doubles", "Flags", "Ints", "Samples", "median", "np"]
 

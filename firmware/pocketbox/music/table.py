@@ -47,7 +47,7 @@ class Table(Sequence[Row]):
     def _column_names(cls) -> list[str]:
         return [column.name for column in fields(cls) if not column.kw_only]
 
-    def only(self, rows: "Flags | Ints | slice") -> Self:
+    def only(self, rows: Flags | Ints | slice) -> Self:
         if not isinstance(rows, slice) and rows.dtype == bool:
             rows = np.flatnonzero(rows)  # once, and not for each column
         return replace(self, **{name: getattr(self, name)[rows] for name in self._column_names()})

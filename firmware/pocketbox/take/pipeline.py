@@ -67,8 +67,19 @@ class Pipeline:
     def marks(self) -> tuple[str, ...]:
         """Some are known only once it has been heard out."""
         marks = [*self.source.marks, *sorted(self._hearing.marks if self._hearing else ())]
-        # Clipping changes the sound too, and has its own mark.
-        return tuple(dict.fromkeys(marks + [KIT_CHANGED] * (not self.ear.kit_fits and CLIPPED not in marks)))
+        if not self.ear.kit_fits and CLIPPED not in marks:  # clipping changes the sound too
+            marks.append(KIT_CHANGED)
+        if (self._hits is not None or self._has_failed) and self._is_cut_short:
+            marks.append(INTERRUPTED)
+        return tuple(dict.fromkeys(marks))
+
+    @property
+    def _heard_s(self) -> float:
+        return self.frames / RATE_HZ - self.source.origin.first_beat.likeliest_s
+
+    @property
+    def _is_cut_short(self) -> bool:
+        return not self.source.is_whole and self.plan.outlasts(self._heard_s)
 
     def pump(self, is_last: bool = False) -> None:
         """Keeps and hears what the source has."""
@@ -107,22 +118,18 @@ class Pipeline:
         """
         with closing(self._keeper) as keeper:
             hits = None if self._has_failed else self.hear_out()
-            first_beat, plan, is_cut = self.source.origin.first_beat, self.plan, False
             try:
-                heard_s = self.frames / RATE_HZ - first_beat.likeliest_s
-                if not self.source.is_whole:
-                    if (part := plan.part_heard(heard_s)) is None:
-                        keeper.discard()
-                        return None
-                    plan, is_cut = part, part is not plan
+                plan = self.plan if self.source.is_whole else self.plan.part_heard(self._heard_s)
             except InputError:
-                hits, is_cut = None, True
-            marks = tuple(dict.fromkeys(self.marks + (INTERRUPTED,) * is_cut))
-            keep = partial(keeper.finish, marks=marks, setup=self._setup_for(plan))
+                plan, hits = self.plan, None
+            if plan is None:
+                keeper.discard()
+                return None
+            keep = partial(keeper.finish, marks=self.marks, setup=self._setup_for(plan))
             if hits is None:
                 return keep()
             try:
-                return keep(plan.judge(hits, first_beat, tuple(self.ear.tempo)))
+                return keep(plan.judge(hits, self.source.origin.first_beat, tuple(self.ear.tempo)))
             except Exception:
                 keep()
                 raise

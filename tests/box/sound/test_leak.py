@@ -3,15 +3,14 @@
 import numpy as np
 import pytest
 
-from pocketbox.coach.click import ExerciseClicks
+from pocketbox.coach.plan import Plan
 from pocketbox.listen.captured import synth
 from pocketbox.music.hits import RATE_HZ, Hit
-from pocketbox.take.click_sound import ClickTrack
-from pocketbox.take.hearing import learn_leak
+from pocketbox.take.track import Track
 from support.rig import GROOVE
 
 FIRST_BEAT, END = 3 * RATE_HZ, 6 * RATE_HZ
-TRACK = ClickTrack(ExerciseClicks(GROOVE, 120, 1), FIRST_BEAT)
+TRACK = Track(Plan(GROOVE, 120, 1), zero_frame=FIRST_BEAT)
 
 
 def leaked(gain, delay_frames=1000):
@@ -20,9 +19,9 @@ def leaked(gain, delay_frames=1000):
 
 def rest_and_mask(count_in, take):
     heard = np.append(count_in[:FIRST_BEAT], take[FIRST_BEAT:]) + synth.render([], END / RATE_HZ)
-    leak, clicks = learn_leak(heard, TRACK), TRACK.clicks(0, END)
-    rest = leak.subtract(heard, 0, clicks)
-    return rest[FIRST_BEAT:], leak.mask(rest, 0, END, clicks)[FIRST_BEAT:]
+    leak = TRACK.learn_leak(heard)
+    rest = leak.subtract(heard, 0)
+    return rest[FIRST_BEAT:], leak.mask(rest, 0, END)[FIRST_BEAT:]
 
 
 def test_a_still_leak_is_subtracted_and_hardly_masked():

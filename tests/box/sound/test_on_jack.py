@@ -83,7 +83,7 @@ def test_a_fault_in_a_take_is_known_within_two_seconds_and_mends_itself(server, 
     lost_id = card.process_id
     server.kill() if fault == "the server is killed" else os.kill(lost_id, signal.SIGSTOP)
     wait_for(lambda: deck.status.state != "running", 2, deck.poll)
-    assert take.failure == NO_AUDIO and take.finished is None  # it ended inside its count-in
+    assert (take.failure, "interrupted" in take.pipeline.marks) == (NO_AUDIO, True)
     assert sum(map(len, kept)) == take.heard_frames > RATE_HZ
 
     if fault == "the server is killed":

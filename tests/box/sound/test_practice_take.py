@@ -111,7 +111,7 @@ def test_trouble_marks_the_take(trouble, marks):
     take = rig.start_take(repeats=4, stored_round_trip_ms=12)
     rig.wait(3)
     trouble(rig)
-    assert rig.finish(take).finished.marks == marks
+    assert rig.finish(take).pipeline.marks == marks
 
 
 def test_two_devices_mark_the_take():

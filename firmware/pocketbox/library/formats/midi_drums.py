@@ -44,12 +44,12 @@ def drum_keys(tracks: list[Track]) -> list[Key]:
             strokes = [key for key in keys if key.note in DRUM_OF]
             on_the_kit = len(strokes) / len(keys)
             melodic = programs.get(channel) or _OTHER_NAME.search(name)
-            is_bass = programs.get(channel) in _BASS_PROGRAMS
+            has_bass_sound = programs.get(channel) in _BASS_PROGRAMS
             if channel != DRUM_CHANNEL and not programs.get(channel) and (piece := _piece_keys(name, keys)):
                 pieces += piece
             elif (
                 channel == DRUM_CHANNEL
-                or (_KIT_NAME.search(name) and on_the_kit >= 0.5 and not is_bass)
+                or (_KIT_NAME.search(name) and on_the_kit >= 0.5 and not has_bass_sound)
                 # Roland uses Yamaha's drum bank for melodic sounds, so the bank alone is not enough.
                 or (channel in drum_banks and looks_like_drums(keys))
             ):
