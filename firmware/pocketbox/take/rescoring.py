@@ -34,4 +34,5 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
         raise InputError(f"take {number} ends before its first note, so there is nothing to score")
     if heard.result.stage and heard.result.stage.bpm is None:
         raise InputError(f"take {number} is too short to give a tempo")
-    return store.takes.save(replace(take, setup=heard.setup, marks=heard.marks, result=heard.result))
+    store.takes.save(replace(take, setup=heard.setup, marks=heard.marks, result=heard.result))
+    return store.takes.get(number)  # rounded, as the history will show it
