@@ -1,4 +1,4 @@
-"""Measures the listener on recorded kits, and writes docs/evaluation.md with its plots.
+"""Measures the listener on recorded kits, and writes docs/how-it-works/evaluation.md with its plots.
 
 python benchmarks/evaluate.py [CORPUS]
 """

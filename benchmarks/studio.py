@@ -128,7 +128,7 @@ def _rig(corpus, name, strokes):
 
 def rigs(corpus=CORPUS, drums=CORE):
     if not (corpus / "kits").is_dir():
-        raise SystemExit(f"{corpus}: has no kits folder; docs/listening.md describes the recordings needed")
+        raise SystemExit(f"{corpus}: has no kits folder; docs/how-it-works/figures.md describes one")
     return (_rig(corpus, kit.name, read_strokes(kit, drums)) for kit in sorted((corpus / "kits").iterdir()))
 
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Turns Raspberry Pi OS Lite into a Pocketbox. docs/install.md describes it.
+# Turns Raspberry Pi OS Lite into a Pocketbox. docs/building/install.md describes it.
 set -euo pipefail
 umask 022
 

@@ -11,6 +11,7 @@ import runpy
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from unittest.mock import patch
 
 from PIL import Image
 
@@ -19,6 +20,7 @@ from pocketbox.box.draw.fonts import SMALL
 from pocketbox.box.splash import splash
 from pocketbox.sim.rig import SimulatedRig
 
+ROOM_S = 161 * 3600
 COLUMNS, SCALE = 5, 2
 HEADLINES = ("Playing", "Result", "Lean and spread")
 CELL_WIDTH, CELL_HEIGHT = WIDTH + 14, HEIGHT + 24
@@ -68,7 +70,8 @@ def sheet(shots: list[tuple[str, Image.Image]]) -> Image.Image:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, SimulatedRig(Path(folder)) as rig:
+    same_room = patch("pocketbox.library.store.folder.room_s", return_value=ROOM_S)  # not this disk's own
+    with same_room, tempfile.TemporaryDirectory() as folder, SimulatedRig(Path(folder)) as rig:
         shots = [("Power-on", splash()), *((caption, rig.shot()) for caption in tour(rig))]
     docs = Path(__file__).parent
     sheet(shots).save(docs / "screens.png", optimize=True)

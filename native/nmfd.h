@@ -3,7 +3,7 @@
    model[t, b] = NMFD_FLOOR + sum over banks, k and lag of templates[k, lag, b] * activations[k, t - lag]
 
    A bank is a set of templates of one length that follow the same rules: the drums are one bank, and the
-   room's one-frame spectra another. docs/kernel.md gives the updates. */
+   room's one-frame spectra another. docs/how-it-works/listening.md gives the updates. */
 #ifndef POCKETBOX_NMFD_H
 #define POCKETBOX_NMFD_H
 

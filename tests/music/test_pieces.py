@@ -95,7 +95,7 @@ def test_one_more_row_is_a_piece_from_capture_to_report(tmp_path):
 
     assert kit["drums"]["gong"]["strokes"] == 5 and "gong" in stems["stems"]
     assert (score["accuracy"], round(score["drums"]["gong"]["mean_ms"])) == (100, 15)
-    assert score["advice"].startswith("Gong") or "the gong" in score["advice"]
+    assert score["advice"] == "Gong is 15 ms behind the click"
     assert walk["faults"] == 0
     assert has_text(tmp_path / "lean.png", "Gong") and has_text(tmp_path / "hear.png", "GO")
     (page,) = tmp_path.glob("stick/*/takes/*/*.html")

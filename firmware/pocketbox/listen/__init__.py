@@ -1,4 +1,4 @@
-"""Audio in, hits out. No files and no hardware. docs/listening.md follows a take through the chain."""
+"""Audio in, hits out. No files and no hardware. docs/how-it-works/listening.md has the methods."""
 
 from pocketbox.listen.captured.capture import MAX_CAPTURE_S, Capture, study_capture
 from pocketbox.listen.captured.kit import Kit, learn_kit

@@ -1,7 +1,5 @@
 """Scores a take that was kept without a score, as when the plug was pulled in the middle of it."""
 
-from dataclasses import replace
-
 from pocketbox.coach.stage_plan import StagePlan
 from pocketbox.errors import InputError
 from pocketbox.library.store.folder import Store
@@ -34,5 +32,5 @@ def score_again(store: Store, number: int, on_progress: OnProgress) -> Take:
         raise InputError(f"take {number} ends before its first note, so there is nothing to score")
     if heard.result.stage and heard.result.stage.bpm is None:
         raise InputError(f"take {number} is too short to give a tempo")
-    store.takes.save(replace(take, setup=heard.setup, marks=heard.marks, result=heard.result))
+    store.takes.save_result(number, heard.result, heard.marks, heard.setup)
     return store.takes.get(number)  # rounded, as the history will show it

@@ -1,4 +1,4 @@
-"""Reads a set list: a song and its tempo on each line. docs/stage-check.md has the forms."""
+"""Reads a set list: a song and its tempo on each line. docs/playing/stage-check.md has the forms."""
 
 import re
 import unicodedata

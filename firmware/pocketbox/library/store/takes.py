@@ -63,11 +63,13 @@ class Takes:
             raise InputError(f"the audio of take {take.id} was dropped to make room")
         return read_blocks(self.audio_path(take.id), take.audio)
 
-    def save_result(self, number: int, result: Result, marks: Iterable[str] = ()) -> Take:
+    def save_result(
+        self, number: int, result: Result, marks: Iterable[str] = (), setup: Setup | None = None
+    ) -> Take:
         """Score a finished take, for the first time or again. Once this returns, a cut cannot lose it."""
         with locked(self._home):
             take = self.get(number)
-            return self._save(replace(_marked(take, marks), result=result))
+            return self._save(replace(_marked(take, marks), result=result, setup=setup or take.setup))
 
     def save(self, take: Take) -> Take:
         with locked(self._home):

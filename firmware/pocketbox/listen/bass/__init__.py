@@ -1,4 +1,4 @@
-"""An electric bass in, notes with their lengths out. docs/bass.md gives the method."""
+"""An electric bass in, notes with their lengths out. docs/how-it-works/listening.md gives the method."""
 
 from pocketbox.listen.bass.listener import BassListener
 

@@ -1,4 +1,4 @@
-"""The `generic` kit: hits with no capture. docs/generic.md follows a take through it."""
+"""The `generic` kit: hits with no capture. docs/how-it-works/listening.md follows a take through it."""
 
 from pocketbox.listen.generic.listener import GenericListener
 from pocketbox.listen.generic.live_kit import LiveKit

@@ -1,1 +1,5 @@
-"""Follows the tempo of live playing, with no kit or click."""
+"""Follows the tempo of live playing. docs/how-it-works/listening.md gives the method."""
+
+from pocketbox.listen.tempo.follower import TempoFollower
+
+__all__ = ["TempoFollower"]

@@ -1,4 +1,4 @@
-"""Follows the tempo of live playing, with no kit, click or calibration. See docs/stage-check.md."""
+"""Follows the tempo of live playing, with no kit, click or calibration."""
 
 from typing import NamedTuple
 
