@@ -4,7 +4,7 @@ import numpy as np
 
 from pocketbox.listen.captured.fitting import SHARE, Fit, Strokes
 from pocketbox.listen.captured.kit import Kit
-from pocketbox.listen.captured.templates import SMOOTH_ALONG_STROKE, TEMPLATE_FRAMES
+from pocketbox.listen.captured.templates import SMOOTH_ALONG_STROKE, TEMPLATE_FRAMES, with_margin
 from pocketbox.listen.dsp.spectrum import BANDS
 from pocketbox.listen.native import packed
 
@@ -50,4 +50,4 @@ class Adaptation:
         self._sum = packed(_KEPT_PER_BLOCK * self._sum + weight * wanted)
         self._weight = packed(_KEPT_PER_BLOCK * self._weight + weight)
         self._correction = np.exp(self._sum / (self._weight + _CAPTURE_STROKES))
-        self.templates = self._captured * self._correction[:, None, None]
+        self.templates = with_margin(self._captured, self._correction[:, None, None])

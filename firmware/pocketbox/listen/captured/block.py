@@ -28,7 +28,7 @@ class Block:
 
     def propose(self, drums: DrumSet, method: Method = DEFAULT_METHOD, due: Floats | None = None) -> Strokes:
         wanted = np.maximum(self._power - self._unwanted, self._power / 100)
-        return propose_strokes(wanted, drums.audible_templates, method, due)
+        return propose_strokes(wanted, drums, method, due)
 
     def fit(self, proposed: Strokes, drums: DrumSet) -> Fit:
         return fit_strokes(self._power, proposed, drums, self._unwanted)

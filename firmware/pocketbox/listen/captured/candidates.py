@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pocketbox.listen.captured.fitting import STROKE, Strokes
+from pocketbox.listen.captured.fitting import STROKE, DrumSet, Strokes
 from pocketbox.listen.captured.templates import ATTACK, TICKS_PER_FRAME
 from pocketbox.listen.dsp.spectrum import BANDS, noise_floor
 from pocketbox.listen.method import DEFAULT_METHOD, Method
@@ -36,7 +36,7 @@ def _free_spectra(count: int) -> Floats:
 
 def _shapes(templates: Floats, method: Method) -> Floats:
     """[drums, frames, bands]: the magnitudes of each drum's middling stroke."""
-    return _compress(np.sqrt(templates[:, _MIDDLE_TICK].mean(axis=1)), method)
+    return _compress(np.sqrt(templates[:, templates.shape[1] // 2].mean(axis=1)), method)
 
 
 def pose(power: Floats, templates: Floats, method: Method = DEFAULT_METHOD) -> tuple[Floats, Bank, Bank]:
@@ -100,9 +100,10 @@ def _lone_peak(shape: Floats, method: Method) -> tuple[float, float]:
 
 
 def propose_strokes(
-    power: Floats, templates: Floats, method: Method = DEFAULT_METHOD, due: Floats | None = None
+    power: Floats, kit: DrumSet, method: Method = DEFAULT_METHOD, due: Floats | None = None
 ) -> Strokes:
     """`due`, [drums, frames], is 1 where the score has a note and 0 far from any."""
+    templates = kit.templates[:, _MIDDLE_TICK, None] * kit.live  # the one tick that NMFD reads
     magnitudes, drums, room = pose(power, templates, method)
     if due is not None:
         drums = replace(drums, activations=drums.activations * np.maximum(due, _OFF_SCORE_SHARE))

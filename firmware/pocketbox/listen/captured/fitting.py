@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.listen.captured.templates import TICKS_PER_FRAME
+from pocketbox.listen.captured.templates import PADDED_FRAMES, TICKS_PER_FRAME, with_margin
 from pocketbox.listen.dsp.spectrum import BAND_BINS, BANDS, held_at_edges, noise_floor, span_means
 from pocketbox.listen.native import Floats, ffi, kernels, lib, owned, packed, pointer
 from pocketbox.music.pieces import PIECES
@@ -83,10 +83,9 @@ class DrumSet:
     """The drum_set of native/strokes.h, and the memory that it points to."""
 
     def __init__(self, drums: tuple[str, ...], templates: Floats, live: NDArray[np.bool_]) -> None:
-        self.templates, self.audible_templates, self.trust = templates, templates * live, _band_trust(live)
-        margin = lib.TEMPLATE_MARGIN_FRAMES
-        padded = np.zeros((*templates.shape[:3], margin + lib.TEMPLATE_FRAMES, BANDS), np.float32)
-        padded[..., margin:, :] = templates
+        self.templates, self.live, self.trust = templates, live, _band_trust(live)
+        has_margin = getattr(templates.base, "shape", ()) == (*templates.shape[:3], PADDED_FRAMES, BANDS)
+        padded: Any = (templates if has_margin else with_margin(templates)).base
         self._arrays = [pointer(padded), pointer(self.trust), pointer(np.full(BANDS, SHARE, np.float32))]
         chokers = [
             sum(1 << drums.index(by) for by in PIECES[drum].choked_by if by in drums) for drum in drums

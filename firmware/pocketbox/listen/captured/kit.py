@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pocketbox.errors import InputError
 from pocketbox.listen.captured.capture import Capture
 from pocketbox.listen.captured.onsets import difference_db, relative_levels
-from pocketbox.listen.captured.templates import ATTACK
+from pocketbox.listen.captured.templates import ATTACK, with_margin
 from pocketbox.listen.dsp.spectrum import BANDS, LONG_BANDS
 from pocketbox.listen.native import Floats, packed
 from pocketbox.music.pieces import DRUMS, LABELS
@@ -68,4 +68,4 @@ def learn_kit(captures: Iterable[Capture]) -> Kit:
     loudest_db = np.array([[capture.level_db] for capture in ordered])
     levels_db = packed(loudest_db + 10 * np.log10(energy / energy[:, -1:]))
     live = np.logical_and.reduce([capture.live for capture in ordered])
-    return Kit(drums, warnings, scale, packed(templates / scale + 1e-12), levels_db, live)
+    return Kit(drums, warnings, scale, with_margin(packed(templates / scale + 1e-12)), levels_db, live)

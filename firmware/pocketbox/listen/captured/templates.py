@@ -8,6 +8,7 @@ from pocketbox.listen.dsp.spectrum import HISTORY_SAMPLES, HOP_SAMPLES, band_pow
 from pocketbox.listen.native import Floats, lib, packed
 
 TEMPLATE_FRAMES: int = lib.TEMPLATE_FRAMES
+PADDED_FRAMES: int = lib.TEMPLATE_MARGIN_FRAMES + TEMPLATE_FRAMES
 TICKS_PER_FRAME: int = lib.TICKS_PER_FRAME
 TICK_SAMPLES = HOP_SAMPLES // TICKS_PER_FRAME
 ONSET_SAMPLES = HOP_SAMPLES
@@ -28,6 +29,12 @@ def _smoother(width_frames: NDArray[np.float64]) -> Floats:
 
 SMOOTH_ALONG_STROKE = _smoother(0.3 + _LAGS / 5)
 """A matrix that averages a template's frames, more widely the later they are."""
+
+
+def with_margin(templates: Floats, factor: Floats | float = 1.0) -> Floats:
+    """The product, as a view whose `base` is laid out for the C core, which then needs no copy of it."""
+    padded = np.zeros((*templates.shape[:3], PADDED_FRAMES, templates.shape[4]), np.float32)
+    return np.multiply(templates, factor, out=padded[..., -TEMPLATE_FRAMES:, :])
 
 
 def _stroke_power(samples: Floats, onset: int) -> Floats:
