@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from pocketbox.hardware.audio import MOST_AHEAD_FRAMES
 from pocketbox.hardware.audio_link import LINK_BYTES, RING_FRAMES, Link
 from pocketbox.hardware.audio_process import copier
 from pocketbox.hardware.audio_stream import Stream
@@ -55,3 +56,23 @@ def test_an_xrun_is_told_once(tmp_path):
 def test_input_that_was_not_read_in_time_is_an_xrun_and_the_rest_keeps_its_place(tmp_path):
     heard = Loop(tmp_path, RATE_HZ).run(600)
     assert heard.xrun and heard.first_frame + len(heard.samples) == 600 * PERIOD_FRAMES
+
+
+@pytest.mark.parametrize("rate_hz", [48_000, 44_100])
+def test_sound_written_as_far_ahead_as_may_be_outlasts_a_long_stall(tmp_path, rate_hz):
+    loop, heard = Loop(tmp_path, rate_hz), []
+    for periods in (400, 10, 90, 10, 420, 260):
+        now = loop.stream.earliest_frame() - RATE_HZ // 10
+        loop.stream.write(now + MOST_AHEAD_FRAMES - len(sweep()), sweep())
+        heard.append(loop.run(periods))
+    assert not any(each.xrun for each in heard)
+    left = np.concatenate([each.samples[:, 0] for each in heard])
+    assert np.square(left).sum() == pytest.approx(6 * np.square(sweep()).sum(), rel=1e-3)
+
+
+def test_input_that_has_been_read_is_let_go(tmp_path):
+    loop = Loop(tmp_path, RATE_HZ)
+    loop.stream.write(RATE_HZ, sweep())
+    assert loop.run(60).samples.any()
+    loop.run(100)
+    assert not np.fromfile(tmp_path / "link", np.float32)[1024:].any()  # past the counters and the note

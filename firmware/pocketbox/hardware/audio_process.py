@@ -15,18 +15,10 @@ from typing import Any
 
 from pocketbox.errors import InputError
 from pocketbox.hardware.audio_devices import Device, Route, choose_route
-from pocketbox.hardware.audio_link import FRAMES, RING_FRAMES, SAMPLE_BYTES, XRUNS, Link
+from pocketbox.hardware.audio_link import ERASED_BEHIND_FRAMES, FRAMES, XRUNS, Link, spans
 
 _RATES_HZ = (48_000, 44_100)
 _PRIORITY = 40
-_ERASED_BEHIND_FRAMES = 2**16  # not at once, or what was written too late would sound a lap later
-
-
-def _spans(first_frame: int, frames: int, channels: int) -> tuple[slice, slice]:
-    """The bytes of a ring up to its end, and those that wrap round."""
-    at, width = first_frame % RING_FRAMES, channels * SAMPLE_BYTES
-    fits = min(frames, RING_FRAMES - at)
-    return slice(at * width, (at + fits) * width), slice(0, (frames - fits) * width)
 
 
 def copier(link: Link, inputs: int, outputs: int) -> Callable[..., None]:
@@ -36,10 +28,10 @@ def copier(link: Link, inputs: int, outputs: int) -> Callable[..., None]:
 
     def copy(heard: Any, to_play: Any, frames: int, _times: object, trouble: object) -> None:
         now, heard = counters[FRAMES], memoryview(heard)
-        head, tail = _spans(now, frames, inputs)
+        head, tail = spans(now, frames, inputs)
         input_ring[head], input_ring[tail] = heard[: head.stop - head.start], heard[head.stop - head.start :]
-        to_play[:] = b"".join(output_ring[span] for span in _spans(now, frames, outputs))
-        for span in _spans(now - _ERASED_BEHIND_FRAMES, frames, outputs):
+        to_play[:] = b"".join(output_ring[span] for span in spans(now, frames, outputs))
+        for span in spans(now - ERASED_BEHIND_FRAMES, frames, outputs):
             output_ring[span] = bytes(span.stop - span.start)
         counters[XRUNS] += bool(trouble)
         counters[FRAMES] = now + frames

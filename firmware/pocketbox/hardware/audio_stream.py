@@ -1,5 +1,6 @@
 """The firmware's end of one running stream: the shared rings, seen at RATE_HZ."""
 
+from functools import partial
 from math import gcd
 
 import numpy as np
@@ -25,6 +26,7 @@ class Stream:
             Tape(np.frombuffer(ring, np.float32).reshape(RING_FRAMES, -1))
             for ring in link.rings(inputs, outputs)
         )
+        self._free_behind = partial(link.free_behind, inputs=inputs, outputs=outputs)
         self._step = RATE_HZ // gcd(RATE_HZ, rate_hz)
         self._margin = 0 if rate_hz == RATE_HZ else _FILTER_FRAMES
         self._unconverted = Tape(np.zeros(RING_FRAMES, np.float32))
@@ -44,6 +46,7 @@ class Stream:
             self._unconverted.erase(self._read_frame - RATE_HZ, end - RATE_HZ)
         heard = Heard(first, samples, xruns != self._xruns or first != self._read_frame)
         self._read_frame, self._xruns = end, xruns
+        self._free_behind(self._native(end))
         return heard
 
     def write(self, first_frame: int, samples: Samples) -> None:
