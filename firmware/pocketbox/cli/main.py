@@ -9,33 +9,21 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
 from pocketbox import __version__
-from pocketbox.cli import (
-    analyze,
-    check,
-    demo,
-    doctor,
-    evaluate,
-    exercise,
-    kit,
-    mark,
-    run,
-    separate,
-    sim,
-    stick,
-    storage,
-    takes,
-    transcribe,
-)
 from pocketbox.cli.output import printable
 from pocketbox.errors import InputError
 
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 EXIT_PIPE_CLOSED = 141
+_MODULES = (
+    *("demo", "run", "doctor", "sim", "kit", "exercise"),
+    *("transcribe", "analyze", "check", "separate", "evaluate", "takes", "mark", "stick", "storage"),
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -43,14 +31,13 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(argv: Sequence[str] = ()) -> argparse.ArgumentParser:
     parser = _Parser(prog="pocketbox", description="Shows a drummer how early or late each limb was.")
     parser.add_argument("--version", action="version", version=f"pocketbox {__version__}")
     parser.set_defaults(run=lambda _args: parser.print_help())
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    listening = (transcribe, analyze, check, separate, evaluate)
-    for module in (demo, run, doctor, sim, kit, exercise, *listening, takes, mark, stick, storage):
-        module.add_commands(commands)
+    for name in ["run"] if argv and argv[0] == "run" else _MODULES:  # the box has no memory for the others
+        import_module(f"pocketbox.cli.{name}").add_commands(commands)
     return parser
 
 
@@ -62,7 +49,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal that is not UTF-8 still gets its result
     try:
-        args = build_parser().parse_args(argv)
+        argv = sys.argv[1:] if argv is None else argv
+        args = build_parser(argv).parse_args(argv)
         args.run(args)
         sys.stdout.flush()
     except KeyboardInterrupt:

@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import sys
 import time
 from contextlib import closing
 from typing import TYPE_CHECKING
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from pocketbox.library.formats.settings import Settings
 
 _CAUSE_SHOWN_S = 10
+# OpenSSL and FreeType, 5 MB together. Python has a SHA-256 of its own, and the box its own fonts.
+_UNWANTED_MODULES = ("_hashlib", "PIL._imagingft")
 
 
 def add_commands(commands: Commands) -> None:
@@ -30,6 +33,9 @@ def open_display(settings: "Settings") -> "Display":
 
 
 def _run(args: argparse.Namespace) -> None:
+    for name in _UNWANTED_MODULES:
+        sys.modules.setdefault(name, None)  # type: ignore[arg-type]  # None makes its import fail
+
     from pocketbox.box.splash import cannot_start, splash
     from pocketbox.hardware.gpio_buttons import GpioButtons
 
