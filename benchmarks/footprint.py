@@ -1,6 +1,7 @@
 """`pocketbox run` on fake pins, a fake panel and real PortAudio: how soon it shows, and how big it gets.
 
-The take is 30 s on a kit of nine drums, played into it through JACK. Fails past either limit.
+30 s of drums are played into it through JACK: as a take on a kit of nine drums, as a take on the generic
+kit, and as a stage check. Fails past either limit.
 """
 
 import os
@@ -22,9 +23,14 @@ TESTS = Path(__file__).resolve().parents[1] / "tests"
 sys.path.append(str(TESTS))
 from support.jack_server import JackServer, wait_for  # noqa: E402
 
-MOST_MB, MOST_START_S = 150, 0.5
+MOST_MB, MOST_START_S = 100, 0.5
 RESTARTS = 10
 SERVER = "pocketbox-footprint"
+USES = {  # the kit, and the presses before and after the playing
+    "nine drums": ("kit", b"ok\nok\n", b""),
+    "generic kit": ("generic", b"ok\nok\n", b""),
+    "stage check": ("kit", b"back\n", b"back\n"),
+}
 UNTIL = """
 import os, time, support.fake_pi, {module} as module
 original = module.{method}
@@ -63,7 +69,10 @@ def audio_process(parent: int) -> int | None:
     return None
 
 
-def measure_take(store: Store, server: JackServer) -> tuple[float, float, float, int]:
+def measure(store: Store, kit: str, start: bytes, end: bytes) -> tuple[float, float, float, int]:
+    store.remember("choices", {"bpm": 120, "bars": 15, "kit": kit})
+    server, earlier = JackServer("jackd", SERVER), len(store.takes.history())
+    server.start()
     command = [sys.executable, "-m", "support.fake_pi"]
     with subprocess.Popen(command, cwd=TESTS, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as box:
         try:
@@ -73,10 +82,12 @@ def measure_take(store: Store, server: JackServer) -> tuple[float, float, float,
             drums = [DRUMS[n % len(DRUMS)] for n in range(240)]
             hits = [Hit(drum, 2 + n / 8, synth.usual_level_db(drum)) for n, drum in enumerate(drums)]
             server.play_after_first_click(synth.render(hits, 33))
-            os.write(box.stdin.fileno(), b"ok\nok\n")
+            server._has_begun = bool(end)  # a stage check has no click to wait for
+            os.write(box.stdin.fileno(), start)
             time.sleep(33)
-            wait_for(lambda: any(take.accuracy is not None for take in store.takes.history()), 120)
-            assert store.takes.history()[0].duration_s > 30, "the take was cut short"
+            os.write(box.stdin.fileno(), end)
+            wait_for(lambda: any(end or t.accuracy is not None for t in store.takes.history()[earlier:]), 120)
+            assert store.takes.history()[-1].duration_s > 30, "the take was cut short"
             time.sleep(1)
             audio = audio_process(box.pid)
             sizes_mb = peak_mb(box.pid), peak_mb(audio) - jack_mb(audio), jack_mb(audio)
@@ -98,19 +109,21 @@ def main() -> None:
         os.environ.update(JACK_NO_AUDIO_RESERVATION="1", JACK_NO_START_SERVER="1")
         store = Store(Path(home), print)
         store.kits.save("kit", {drum: synth.capture_audio(drum) for drum in DRUMS})
-        store.remember("choices", {"bpm": 120, "bars": 15})
         Path(home, "settings.toml").write_text('[audio]\ndevice = "system"\n')
         first_s = cpu_until_s("pocketbox.hardware.oled", "Oled.show")
         menu_s = cpu_until_s("pocketbox.box.supervisor", "Supervisor.tick")
         print(f"processor time to the first screen: {first_s:.2f} s; to the menu: {menu_s:.2f} s", flush=True)
-        server = JackServer("jackd", SERVER)
-        server.start()
-        firmware_mb, audio_mb, server_mb, leaked = measure_take(store, server)
-    total_mb = firmware_mb + audio_mb
-    print(f"peak memory: {total_mb:.0f} MB ({firmware_mb:.0f} supervisor, {audio_mb:.0f} audio process)")
-    print(f"not counted: {server_mb:.0f} MB of the JACK server's, mapped into the audio process")
-    print(f"after {RESTARTS} restarts of the audio process: {leaked:+} descriptors")
-    sys.exit(first_s >= MOST_START_S or total_mb >= MOST_MB or leaked > 0)
+        has_failed = first_s >= MOST_START_S
+        for name, use in USES.items():
+            firmware_mb, audio_mb, server_mb, leaked = measure(store, *use)
+            total_mb = firmware_mb + audio_mb
+            print(
+                f"{name}: peak {total_mb:.0f} MB ({firmware_mb:.0f} supervisor, {audio_mb:.0f} audio process)"
+            )
+            print(f"  not counted: {server_mb:.0f} MB of the JACK server's, mapped into the audio process")
+            print(f"  after {RESTARTS} restarts of the audio process: {leaked:+} descriptors", flush=True)
+            has_failed |= total_mb >= MOST_MB or leaked > 0
+    sys.exit(has_failed)
 
 
 if __name__ == "__main__":
