@@ -39,21 +39,26 @@ def mix(clicks: Clicks, sounds: Mapping[str, Samples], first: int, end: int) -> 
     return mixed
 
 
-def _local_power(rows: NDArray[np.float64]) -> NDArray[np.float64]:
-    padded = np.pad(rows**2, ((0, 0), (_SMOOTH_FRAMES // 2, _SMOOTH_FRAMES // 2)), mode="reflect")
-    sums = np.cumsum(padded, axis=1)
-    return np.maximum((sums[:, _SMOOTH_FRAMES:] - sums[:, :-_SMOOTH_FRAMES]) / _SMOOTH_FRAMES, 1e-20)
+def _local_power(rows: NDArray[np.float64], less: NDArray[np.float64] | float = 0.0) -> NDArray[np.float64]:
+    power = np.empty(rows.shape)
+    for row, out in zip(rows, power, strict=True):  # all at once would set the box's peak of memory
+        sums = np.pad((row - less) ** 2, _SMOOTH_FRAMES // 2, mode="reflect").cumsum()
+        np.maximum((sums[_SMOOTH_FRAMES:] - sums[:-_SMOOTH_FRAMES]) / _SMOOTH_FRAMES, 1e-20, out=out)
+    return power
 
 
 def _combine(repeats: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The part that the repeats share, and their mean. At each moment the quietest count most, because a
     repeat is only ever loud through some other sound."""
-    power = _local_power(repeats)
-    weights = np.minimum(1, 2 * power.min(axis=0) / power) ** 2
+    weights = _local_power(repeats)
+    np.divide(2 * weights.min(axis=0), weights, out=weights)
+    np.square(np.minimum(1, weights, out=weights), out=weights)
     weights /= weights.sum(axis=0)
     mean = (weights * repeats).sum(axis=0)
-    scatter = np.sort(_local_power(repeats - mean), axis=0)[len(repeats) // 2]
-    chance = 2 * scatter * (weights**2).sum(axis=0)
+    weights = np.square(weights, out=weights).sum(axis=0)
+    scatter = _local_power(repeats, mean)
+    scatter.sort(axis=0)
+    chance = 2 * scatter[len(repeats) // 2] * weights
     return mean * np.clip(1 - chance / _local_power(mean[None])[0], 0, 1), mean
 
 
@@ -102,7 +107,8 @@ class Leak:
         self._possible: dict[str, Samples] = {}
         self._doubts: dict[str, float] = {}
         for voice, spectrum in spectra.items():
-            shared, mean = _combine(np.fft.irfft(np.array(responses) * spectrum)[:, :length])
+            repeats = (np.fft.irfft(each * spectrum)[:length] for each in responses)
+            shared, mean = _combine(np.fromiter(repeats, np.dtype((float, length)), len(responses)))
             self._certain[voice] = np.asarray(shared * is_sure, np.float32)
             self._possible[voice] = np.asarray(_click_like(mean, np.abs(spectrum) ** 2), np.float32)
             swell = _local_power(self._possible[voice][None].astype(np.float64))

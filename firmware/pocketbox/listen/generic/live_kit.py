@@ -88,13 +88,16 @@ class LiveKit:
             for first, part in zip(firsts.tolist(), parts, strict=True):
                 model[first : first + TEMPLATE_FRAMES] += part[: max(0, len(model) - first)]
             weight = 1 / ((1 - SHARE) * model + SHARE * power)
-            both = parts * (weight * power / model)[frames], parts * weight[frames]
+            both = (weight * power / model)[frames], weight[frames]
+            for each in both:
+                each *= parts
             rise, fall = (SMOOTH_ALONG_STROKE @ np.tensordot(is_own, each, 1) + _DAMPING for each in both)
             corrections *= np.clip(rise / fall, 0.1, 10)
             rise, fall = (each[:, ATTACK].sum(axis=(1, 2)) + 1e-9 for each in both)
             steps = np.log(rise / fall)
             steps -= (is_own @ steps / (is_own.sum(axis=1) + 1e-9))[drums]  # that much is in the correction
             gains = np.clip(gains * np.exp(steps / 2), heard_gains / _GAIN_REACH, heard_gains * _GAIN_REACH)
+            del parts, both, each  # megabytes, which the next round would hold beside its own
         return corrections
 
     def _as_kit(self, room: Floats) -> Kit:
