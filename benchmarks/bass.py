@@ -2,7 +2,8 @@
 
     python benchmarks/bass.py [SEED]
 
-It installs fluidsynth and four soundfonts if they are missing. docs/how-it-works/figures.md defines the two truths.
+It installs fluidsynth and four soundfonts if they are missing.
+docs/how-it-works/figures.md defines the two truths.
 """
 
 import subprocess

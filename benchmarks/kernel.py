@@ -1,4 +1,4 @@
-"""The NMFD kernel beside libnmfd, NumPy and the core's own peak. docs/how-it-works/figures.md gives the method."""
+"""The NMFD kernel beside libnmfd, NumPy and the core's own peak."""
 
 import os
 

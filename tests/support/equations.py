@@ -1,4 +1,4 @@
-"""The equations of docs/how-it-works/listening.md in plain NumPy and float64: what the C core is tested against."""
+"""The equations of the kernel in plain NumPy and float64: what the C core is tested against."""
 
 import numpy as np
 

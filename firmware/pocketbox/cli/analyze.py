@@ -3,42 +3,46 @@
 import argparse
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
+from pocketbox.cli.data import open_store
 from pocketbox.cli.exercise import bar_range
-from pocketbox.cli.method_options import add_method_options, chosen_method, given_options
-from pocketbox.cli.output import Commands, print_json, printable, warn
-from pocketbox.cli.wiring import (
+from pocketbox.cli.listening import (
     add_take_arguments,
     blocks_shown,
     load_kit,
     naming,
     open_recording,
-    open_store,
     recording_warnings,
 )
+from pocketbox.cli.method_options import add_method_options, chosen_method, given_options
+from pocketbox.cli.output import print_json, printable, warn
+from pocketbox.cli.score_view import render_score
 from pocketbox.coach import figures
+from pocketbox.coach.plan import Plan
+from pocketbox.coach.played_tempo import better_bpm
+from pocketbox.coach.schedule import Schedule
 from pocketbox.coach.score import Score
 from pocketbox.coach.tally import LEVELS
 from pocketbox.errors import InputError
+from pocketbox.library.audio_file import AudioFile
+from pocketbox.library.exercises import load_exercise
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.records import clean_name, name_key
+from pocketbox.library.store.setup import Origin, Setup
+from pocketbox.library.store.take import CLIPPED, INTERRUPTED, UNCALIBRATED, Take
+from pocketbox.library.store.teacher_marks import TeacherMarks
+from pocketbox.listen.ears import Ear
 from pocketbox.music.hits import Hit
 from pocketbox.music.instruments import instrument_of
+from pocketbox.take.pipeline import Pipeline
+from pocketbox.take.sources import FileSource
 from pocketbox.words import counted
-
-if TYPE_CHECKING:
-    from pocketbox.coach.schedule import Schedule
-    from pocketbox.library.audio_file import AudioFile
-    from pocketbox.library.store.folder import Store
-    from pocketbox.library.store.setup import Setup
-    from pocketbox.library.store.take import Take
-    from pocketbox.listen.ears import Ear
 
 SLOWEST_BPM, FASTEST_BPM = 30, 300
 MOST_REPEATS = 10_000
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("analyze", help="score a take against an exercise, and store it")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_take_arguments(parser)
     add = parser.add_argument
     add("--exercise", required=True, metavar="FILE_OR_NAME", help="a MIDI or text file, or a built-in name")
@@ -71,9 +75,7 @@ def add_commands(commands: Commands) -> None:
         help=f"how far off a note may be: {windows} (default: %(default)s)",
     )
     add("--player", metavar="NAME", help="whose take this is")
-    add("--json", action="store_true", help="print one JSON object")
     add_method_options(parser, has_score=True)
-    parser.set_defaults(run=_analyze)
 
 
 def _number(kind: Callable[[str], float], least: float, most: float, wanted: str) -> Callable[[str], float]:
@@ -89,14 +91,7 @@ def _number(kind: Callable[[str], float], least: float, most: float, wanted: str
     return parse
 
 
-def _analyze(args: argparse.Namespace) -> None:
-    from pocketbox.cli.score_view import render_score
-    from pocketbox.coach.plan import Plan
-    from pocketbox.library.exercises import load_exercise
-    from pocketbox.library.store.records import clean_name, name_key
-    from pocketbox.library.store.setup import Origin, Setup
-    from pocketbox.library.store.teacher_marks import TeacherMarks
-
+def run(args: argparse.Namespace) -> None:
     if args.from_score and args.start is None:
         raise InputError("--from-score needs --start, to know where the notes lie")
     method = chosen_method(args)
@@ -141,10 +136,8 @@ def _analyze(args: argparse.Namespace) -> None:
         warn(warning)
 
 
-def _mismatches(score: Score, hits: Sequence[Hit], schedule: "Schedule", end_s: float) -> Iterator[str]:
+def _mismatches(score: Score, hits: Sequence[Hit], schedule: Schedule, end_s: float) -> Iterator[str]:
     """Causes of a low score that lie in the recording or the flags, and not in the playing."""
-    from pocketbox.coach.played_tempo import better_bpm
-
     missed_s = [note.due_s for note in score.notes if note.offset_ms is None]
     if before := sum(due_s < 0 for due_s in missed_s):
         yield f"begins after the first beat, too late for {counted(before, 'note')}, counted as missed"
@@ -157,16 +150,12 @@ def _mismatches(score: Score, hits: Sequence[Hit], schedule: "Schedule", end_s: 
             yield "most of its hits lie outside the bars that were scored; check --start and --repeats"
 
 
-def _due_s(schedule: "Schedule", start_s: float, end_s: float) -> dict[str, list[float]]:
+def _due_s(schedule: Schedule, start_s: float, end_s: float) -> dict[str, list[float]]:
     passes = math.ceil((end_s - start_s) / schedule.length_s)
     return schedule.times_by_drum(passes * schedule.bars, start_s)
 
 
-def _score_and_store(store: "Store", audio: "AudioFile", setup: "Setup", ear: "Ear") -> "Take | None":
-    from pocketbox.library.store.take import CLIPPED, INTERRUPTED, UNCALIBRATED
-    from pocketbox.take.pipeline import Pipeline
-    from pocketbox.take.sources import FileSource
-
+def _score_and_store(store: Store, audio: AudioFile, setup: Setup, ear: Ear) -> Take | None:
     doubts = {
         UNCALIBRATED: setup.origin.start_s is None,
         CLIPPED: audio.clipped,

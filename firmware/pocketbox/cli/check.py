@@ -3,30 +3,26 @@
 import argparse
 from pathlib import Path
 
-from pocketbox.cli.output import Commands, print_json, warn
-from pocketbox.cli.wiring import blocks_shown, open_recording, recording_warnings
+from pocketbox.cli.check_view import render_check
+from pocketbox.cli.listening import blocks_shown, open_recording, recording_warnings
+from pocketbox.cli.output import print_json, warn
+from pocketbox.coach.stage_plan import StagePlan
 from pocketbox.errors import InputError
+from pocketbox.library.store.kits import StoredKit
+from pocketbox.library.store.setup import Setup
+from pocketbox.listen.tempo.pulse import FASTEST_BPM, SLOWEST_BPM
+from pocketbox.listen.tempo.song import SongEar
+from pocketbox.music.instruments import GENERIC
+from pocketbox.take.pipeline import Pipeline, Unkept
+from pocketbox.take.sources import FileSource
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("check", help="show a song's tempo, steadiness and the gaps between limbs")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("audio", type=Path, metavar="AUDIO", help="a WAV, FLAC, AIFF, MP3 or Ogg file")
     parser.add_argument("--bpm", type=float, metavar="N", help="the tempo that the song should have")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.set_defaults(run=_check)
 
 
-def _check(args: argparse.Namespace) -> None:
-    from pocketbox.cli.check_view import render_check
-    from pocketbox.coach.stage_plan import StagePlan
-    from pocketbox.library.store.kits import StoredKit
-    from pocketbox.library.store.setup import Setup
-    from pocketbox.listen.tempo.pulse import FASTEST_BPM, SLOWEST_BPM
-    from pocketbox.listen.tempo.song import SongEar
-    from pocketbox.music.instruments import GENERIC
-    from pocketbox.take.pipeline import Pipeline, Unkept
-    from pocketbox.take.sources import FileSource
-
+def run(args: argparse.Namespace) -> None:
     if args.bpm is not None and not SLOWEST_BPM <= args.bpm <= FASTEST_BPM:
         raise InputError(f"--bpm {args.bpm:g}: the stage check follows {SLOWEST_BPM} to {FASTEST_BPM} bpm")
     audio = open_recording(args.audio)

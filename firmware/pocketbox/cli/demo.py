@@ -5,16 +5,19 @@ import shutil
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from pocketbox.cli.output import Commands, print_json, print_table
+from PIL import Image
+
+from pocketbox.box.plan import chosen_exercise, make_plan
+from pocketbox.box.screens.latency import LatencyFound
+from pocketbox.box.screens.results import Results
+from pocketbox.cli.output import print_json, print_table
+from pocketbox.cli.score_view import render_score
+from pocketbox.coach.score import Score
 from pocketbox.music.pieces import LABELS
-
-if TYPE_CHECKING:
-    from PIL import Image
-
-    from pocketbox.coach.score import Score
-    from pocketbox.sim.rig import SimulatedRig
+from pocketbox.sim.drummer import finish_capture, perform, play_along, play_named_drum
+from pocketbox.sim.rig import SimulatedRig
+from pocketbox.sim.terminal import panel_lines
 
 _LEAN_MS = {"kick": -14.0, "snare": 6.0, "hihat": 0.0}
 _SCATTER_MS = 3.0
@@ -23,16 +26,11 @@ Show = Callable[[str], None]
 """Shows the display as it is now, under a caption."""
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("demo", help="a whole practice run with no hardware and no data")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.set_defaults(run=_demo)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    pass
 
 
-def _demo(args: argparse.Namespace) -> None:
-    from pocketbox.cli.score_view import render_score
-    from pocketbox.sim.rig import SimulatedRig
-
+def run(args: argparse.Namespace) -> None:
     if not args.json:
         print("A simulated drummer plays a synthesised kit, with an early kick and a late snare.\n")
     with tempfile.TemporaryDirectory(prefix="pocketbox-demo-") as folder, SimulatedRig(Path(folder)) as rig:
@@ -54,10 +52,7 @@ def _demo(args: argparse.Namespace) -> None:
     print_table(("", "put in", "found"), rows, "<>>")
 
 
-def _set_up(rig: "SimulatedRig", show: Show) -> None:
-    from pocketbox.box.screens.latency import LatencyFound
-    from pocketbox.sim.drummer import finish_capture, play_named_drum
-
+def _set_up(rig: SimulatedRig, show: Show) -> None:
     rig.press("ok", "down", "down", "ok")  # set up, but skip the level and the distance
     rig.wait_until(lambda: isinstance(rig.box.top, LatencyFound))
     show(f"The box measures its latency. The simulated card has {rig.card.round_trip_ms:g} ms.")
@@ -70,11 +65,7 @@ def _set_up(rig: "SimulatedRig", show: Show) -> None:
     rig.press("ok")
 
 
-def _practise(rig: "SimulatedRig", show: Show) -> tuple["Score", dict[str, float]]:
-    from pocketbox.box.plan import chosen_exercise, make_plan
-    from pocketbox.box.screens.results import Results
-    from pocketbox.sim.drummer import perform, play_along
-
+def _practise(rig: SimulatedRig, show: Show) -> tuple[Score, dict[str, float]]:
     rig.choose("Practice")
     rig.press("down")
     rig.choose("Exercise", "Rock")
@@ -93,9 +84,7 @@ def _practise(rig: "SimulatedRig", show: Show) -> tuple["Score", dict[str, float
     return results.score, {drum: put_in_ms[drum] for drum in _LEAN_MS}
 
 
-def _print_panel(caption: str, image: "Image.Image") -> None:
-    from pocketbox.sim.terminal import panel_lines
-
+def _print_panel(caption: str, image: Image.Image) -> None:
     # The output scrolls, so only the width limits the size. The last line is the help for keys.
     lines = panel_lines(image, shutil.get_terminal_size().columns, rows=image.height)[:-1]
     print(caption, *lines, "", sep="\n", flush=True)

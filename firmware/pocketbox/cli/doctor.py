@@ -5,16 +5,21 @@ import sys
 import tempfile
 import time
 from contextlib import chdir, closing
-from typing import TYPE_CHECKING
 
+from pocketbox.box import checks
+from pocketbox.box.checks import LISTEN_FRAMES, Finding, check_audio, check_buttons
+from pocketbox.box.sound import Deck, LevelMeter
+from pocketbox.box.splash import splash
 from pocketbox.cli.firmware import add_settings_flag, load_settings
-from pocketbox.cli.output import Commands, print_json, printable, warn
+from pocketbox.cli.output import print_json, printable, warn
+from pocketbox.cli.run import open_display
 from pocketbox.errors import InputError
-
-if TYPE_CHECKING:
-    from pocketbox.box.checks import Finding
-    from pocketbox.hardware.display import Display
-    from pocketbox.library.formats.settings import Settings
+from pocketbox.hardware.buttons import BUTTONS
+from pocketbox.hardware.display import Display
+from pocketbox.hardware.gpio_buttons import GpioButtons
+from pocketbox.hardware.portaudio_card import PortAudioCard
+from pocketbox.library.formats.settings import Settings
+from pocketbox.library.store.home import data_folder
 
 EXIT_FAULT_FOUND = 1
 _PRESSING_S = 15
@@ -22,18 +27,11 @@ _AUDIO_START_S = 20
 _POLL_S = 0.02
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("doctor", help="check buttons, display, audio, storage and the engine")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings_flag(parser)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.set_defaults(run=_doctor)
 
 
-def _doctor(args: argparse.Namespace) -> None:
-    from pocketbox.box import checks
-    from pocketbox.cli.run import open_display
-    from pocketbox.library.store.home import data_folder
-
+def run(args: argparse.Namespace) -> None:
     settings, folder = load_settings(args.settings), data_folder()
     # lgpio cannot be imported unless the working directory is writable.
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch), closing(open_display(settings)) as display:
@@ -53,10 +51,7 @@ def _doctor(args: argparse.Namespace) -> None:
         sys.exit(EXIT_FAULT_FOUND)
 
 
-def _display(display: "Display") -> "Finding":
-    from pocketbox.box.checks import Finding
-    from pocketbox.box.splash import splash
-
+def _display(display: Display) -> Finding:
     display.show(splash())
     if display.fault:
         mend = "Restart once after installing. Then check its wires, and its address in settings.toml."
@@ -64,11 +59,7 @@ def _display(display: "Display") -> "Finding":
     return Finding("Display", "ok", "It took a frame. Set-up > Self-test checks the picture.")
 
 
-def _buttons(settings: "Settings") -> "Finding":
-    from pocketbox.box.checks import Finding, check_buttons
-    from pocketbox.hardware.buttons import BUTTONS
-    from pocketbox.hardware.gpio_buttons import GpioButtons
-
+def _buttons(settings: Settings) -> Finding:
     try:
         buttons = GpioButtons(vars(settings.buttons))
     except InputError as error:
@@ -92,11 +83,7 @@ def _buttons(settings: "Settings") -> "Finding":
     return check_buttons(pressed)
 
 
-def _audio(settings: "Settings") -> "Finding":
-    from pocketbox.box.checks import LISTEN_FRAMES, check_audio
-    from pocketbox.box.sound import Deck, LevelMeter
-    from pocketbox.hardware.portaudio_card import PortAudioCard
-
+def _audio(settings: Settings) -> Finding:
     card = PortAudioCard(settings.audio.device, settings.audio.output_device)
     with closing(Deck(card)) as deck:
         until_s = time.monotonic() + _AUDIO_START_S

@@ -3,40 +3,33 @@
 import argparse
 from pathlib import Path
 from statistics import median
-from typing import TYPE_CHECKING
 
+from pocketbox.cli.listening import load_kit, naming
 from pocketbox.cli.method_options import add_method_options, chosen_method
-from pocketbox.cli.output import Commands, Progress, print_json, print_table, warn
-from pocketbox.cli.wiring import load_kit, naming
+from pocketbox.cli.output import Progress, print_json, print_table, warn
 from pocketbox.coach.agreement import Agreement, Count
 from pocketbox.errors import InputError
+from pocketbox.library.audio_file import open_audio
+from pocketbox.library.formats.labelled import Labelled, find_labelled
+from pocketbox.listen import MAX_CAPTURE_S, study_capture
 from pocketbox.music.instruments import GENERIC
 from pocketbox.music.pieces import PIECES
-
-if TYPE_CHECKING:
-    from pocketbox.library.formats.labelled import Labelled
-    from pocketbox.take.instruments.interface import Ears
+from pocketbox.take.instruments import drums
+from pocketbox.take.instruments.interface import Ears
 
 _WIDEST_TOLERANCE_MS = 200
 _SCORED_AS = {name: p.family for name, p in PIECES.items() if p.family in ("kick", "snare", "hihat")}
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("evaluate", help="score the listener on your own labelled recordings")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=Path, metavar="DIR", help="laid out as IDMT-SMT-Drums or MDB Drums")
     add("--kit", metavar="NAME", help="for every recording (default: its #train files, or else generic)")
     add("--tolerance-ms", type=float, default=50.0, metavar="N", help="for a match (default: %(default)g)")
-    add("--json", action="store_true", help="print one JSON object")
     add_method_options(parser)
-    parser.set_defaults(run=_evaluate)
 
 
-def _own_ears(recording: "Labelled") -> "Ears":
-    from pocketbox.library.audio_file import open_audio
-    from pocketbox.listen import MAX_CAPTURE_S, study_capture
-    from pocketbox.take.instruments import drums
-
+def _own_ears(recording: Labelled) -> Ears:
     captures = []
     for drum, path in recording.captures.items():
         audio = open_audio(path, MAX_CAPTURE_S).read()
@@ -45,10 +38,7 @@ def _own_ears(recording: "Labelled") -> "Ears":
     return drums.ears(captures)
 
 
-def _evaluate(args: argparse.Namespace) -> None:
-    from pocketbox.library.audio_file import open_audio
-    from pocketbox.library.formats.labelled import find_labelled
-
+def run(args: argparse.Namespace) -> None:
     if not 0 < args.tolerance_ms <= _WIDEST_TOLERANCE_MS:
         raise InputError(f"--tolerance-ms must be above 0 and at most {_WIDEST_TOLERANCE_MS}")
     method, (recordings, unpaired) = chosen_method(args), find_labelled(args.folder)

@@ -7,16 +7,16 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from pocketbox.cli.output import Commands, Progress, print_json, print_table, printable, warn
-from pocketbox.cli.wiring import open_store
+from pocketbox.cli.data import open_store
+from pocketbox.cli.output import Progress, print_json, print_table, printable, warn
 from pocketbox.errors import InputError
+from pocketbox.library.exercises import list_exercises, load_exercise
+from pocketbox.library.stick.exercise_import import import_exercises, imported_files, remove_exercise
+from pocketbox.library.store.home import data_folder
+from pocketbox.music.exercise import Exercise, Meter, emphasis
 from pocketbox.music.instruments import BUILT_IN_KITS, DRUM_KIT, instrument_for_kit
 from pocketbox.music.pieces import LABELS, top_down
-
-if TYPE_CHECKING:
-    from pocketbox.music.exercise import Exercise, Meter
 
 _DIVISIONS = (1, 2, 3, 4, 6, 8, 12)
 _NEAREST_DIVISION = 4
@@ -30,30 +30,33 @@ def bar_range(text: str) -> tuple[int, int]:
     return int(found[1]), int(found[2] or found[1])
 
 
-def add_commands(commands: Commands) -> None:
-    exercise = commands.add_parser("exercise", help="list, show, import or remove exercises")
-    actions = exercise.add_subparsers(dest="action", metavar="ACTION", required=True)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
 
     show = actions.add_parser("show", help="show how an exercise is read")
     show.add_argument("exercise", metavar="FILE_OR_NAME", help="a MIDI or text file, or a name from the list")
     show.add_argument("--bars", type=bar_range, metavar="A-B", help="only these bars, counted from 1")
-    show.set_defaults(run=_show)
+    show.set_defaults(act=_show)
 
     listing = actions.add_parser("list", help="list the built-in and imported exercises")
-    listing.set_defaults(run=_list)
+    listing.set_defaults(act=_list)
 
     adding = actions.add_parser("import", help="copy exercises into the box, as from a USB stick")
     adding.add_argument("source", type=Path, metavar="FILE_OR_DIR", help="a MIDI or text file, or a folder")
-    adding.set_defaults(run=_import)
+    adding.set_defaults(act=_import)
 
     removing = actions.add_parser("remove", help="remove an imported exercise; its takes are kept")
     removing.add_argument("name", metavar="NAME", help="its file's name, with or without the suffix")
-    removing.set_defaults(run=_remove)
+    removing.set_defaults(act=_remove)
 
-    for parser, about in ((show, "read the bass line of a MIDI file"), (listing, "list only bass lines")):
-        parser.add_argument("--kit", metavar="NAME", help=f"`bass` to {about}; any other kit for the drums")
-    for parser in (show, listing, adding, removing):
-        parser.add_argument("--json", action="store_true", help="print one JSON object")
+    for action, about in ((show, "read the bass line of a MIDI file"), (listing, "list only bass lines")):
+        action.add_argument("--kit", metavar="NAME", help=f"`bass` to {about}; any other kit for the drums")
+    for action in (show, listing, adding, removing):
+        action.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(args: argparse.Namespace) -> None:
+    args.act(args)
 
 
 def _instrument(args: argparse.Namespace) -> str | None:
@@ -66,9 +69,6 @@ def _instrument(args: argparse.Namespace) -> str | None:
 
 
 def _show(args: argparse.Namespace) -> None:
-    from pocketbox.library.exercises import load_exercise
-    from pocketbox.library.store.home import data_folder
-
     exercise = load_exercise(args.exercise, data_folder() / "exercises", _instrument(args))
     if args.bars:
         exercise = exercise.pick_bars(*args.bars)
@@ -79,9 +79,6 @@ def _show(args: argparse.Namespace) -> None:
 
 
 def _list(args: argparse.Namespace) -> None:
-    from pocketbox.library.exercises import list_exercises
-    from pocketbox.library.store.home import data_folder
-
     entries = list_exercises(data_folder() / "exercises", instrument=_instrument(args))
     rows = [
         {"key": entry.key, "name": e.name, "built_in": entry.built_in, "difficulty": e.difficulty}
@@ -110,8 +107,6 @@ def _list(args: argparse.Namespace) -> None:
 
 
 def _import(args: argparse.Namespace) -> None:
-    from pocketbox.library.stick.exercise_import import import_exercises
-
     if not args.source.exists():
         raise InputError(f"{args.source}: no such file or folder")
     with Progress("Reading exercises") as progress:
@@ -131,9 +126,6 @@ def _import(args: argparse.Namespace) -> None:
 
 
 def _remove(args: argparse.Namespace) -> None:
-    from pocketbox.library.stick.exercise_import import imported_files, remove_exercise
-    from pocketbox.library.store.home import data_folder
-
     wanted = args.name.casefold()
     found = [p for p in imported_files(data_folder()) if wanted in (p.name.casefold(), p.stem.casefold())]
     if not found:
@@ -147,7 +139,7 @@ def _remove(args: argparse.Namespace) -> None:
         print(f"Removed {printable(found[0].name)}")
 
 
-def _describe(exercise: "Exercise", width: int) -> Iterator[str]:
+def _describe(exercise: Exercise, width: int) -> Iterator[str]:
     bars = f"{exercise.bars} bar{'s' * (exercise.bars > 1)}"
     yield f"{printable(exercise.name)}: {bars} of {exercise.meter} at {exercise.bpm:.5g} bpm"
     yield from textwrap.wrap(exercise.about, width)
@@ -187,15 +179,13 @@ def _describe(exercise: "Exercise", width: int) -> Iterator[str]:
     yield from textwrap.wrap(_changes(exercise), width)
 
 
-def _division(beats: list[float], bar_line: float, meter: "Meter") -> int | None:
+def _division(beats: list[float], bar_line: float, meter: Meter) -> int | None:
     """The fewest steps to each count of the bar that put every start and end on a step."""
     counts = [(beat - bar_line) * meter.unit / 4 for beat in beats]
     return next((d for d in _DIVISIONS if all(abs(c * d - round(c * d)) < 0.02 for c in counts)), None)
 
 
-def _draw_bars(exercise: "Exercise", divisions: list[int]) -> list[dict[str, str]]:
-    from pocketbox.music.exercise import emphasis
-
+def _draw_bars(exercise: Exercise, divisions: list[int]) -> list[dict[str, str]]:
     meters = [exercise.meter_of(bar + 1) for bar in range(exercise.bars)]
     drums = {note.drum for note in exercise.notes}
     bars = [{drum: ["."] * (m.count * d) for drum in drums} for m, d in zip(meters, divisions, strict=True)]
@@ -223,7 +213,7 @@ def _draw_bars(exercise: "Exercise", divisions: list[int]) -> list[dict[str, str
     ]
 
 
-def _changes(exercise: "Exercise") -> str:
+def _changes(exercise: Exercise) -> str:
     changes = {(bar, "meter"): str(meter) for bar, meter in exercise.meter_changes}
     changes |= {(exercise.bar_of(beat), "tempo"): f"{bpm:.5g} bpm" for beat, bpm in exercise.tempo_changes}
     listed = ", ".join(f"{change} in bar {bar}" for (bar, _), change in sorted(changes.items()))

@@ -1,7 +1,7 @@
 """The `pocketbox` command: finds the subcommand, runs it, and turns failures into one line.
 
-Each command module has `add_commands(commands)`, which adds its parsers and gives each a default
-`run(args) -> None`. The modules import heavy things inside `run`, so that start-up stays quick.
+Each command is a module with `add_arguments(parser)` and `run(args)`. Only the chosen one is imported, so
+that start-up stays quick and small.
 """
 
 import argparse
@@ -20,10 +20,26 @@ from pocketbox.errors import InputError
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 EXIT_PIPE_CLOSED = 141
-_MODULES = (
-    *("demo", "run", "doctor", "sim", "kit", "exercise"),
-    *("transcribe", "analyze", "check", "separate", "evaluate", "takes", "mark", "stick", "storage"),
-)
+_COMMANDS = {
+    "demo": "a whole practice run with no hardware and no data",
+    "run": "the firmware, on a Raspberry Pi",
+    "doctor": "check buttons, display, audio, storage and the engine",
+    "sim": "the firmware, with the panel in the terminal or scripted",
+    "kit": "learn, list and remove kits",
+    "exercise": "list, show, import or remove exercises",
+    "transcribe": "list each hit's drum, time and level",
+    "analyze": "score a take against an exercise, and store it",
+    "check": "show a song's tempo, steadiness and the gaps between limbs",
+    "separate": "write one WAV file for each drum; they sum to the take",
+    "evaluate": "score the listener on your own labelled recordings",
+    "takes": "list the stored takes, oldest first, and the progress",
+    "mark": "give a take a teacher's mark, or show the marks",
+    "export": "write the new takes and the report, as to a USB stick",
+    "backup": "back up the whole box",
+    "restore": "add a backup's takes, kits and exercises to this box",
+    "storage": "show the room left, or choose a rule for old audio",
+}
+_STICK_COMMANDS = ("export", "backup", "restore")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -31,13 +47,20 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
 
-def build_parser(argv: Sequence[str] = ()) -> argparse.ArgumentParser:
+def _parser_for(argv: Sequence[str]) -> argparse.ArgumentParser:
     parser = _Parser(prog="pocketbox", description="Shows a drummer how early or late each limb was.")
     parser.add_argument("--version", action="version", version=f"pocketbox {__version__}")
     parser.set_defaults(run=lambda _args: parser.print_help())
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name in ["run"] if argv and argv[0] == "run" else _MODULES:  # the box has no memory for the others
-        import_module(f"pocketbox.cli.{name}").add_commands(commands)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
+    chosen = next((word for word in argv if not word.startswith("-")), None)
+    for name, about in _COMMANDS.items():
+        command = commands.add_parser(name, help=about)
+        if name == chosen:
+            module = import_module(f"pocketbox.cli.{'stick' if name in _STICK_COMMANDS else name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+            if name not in ("run", "kit", "exercise"):  # the last two have it after their action
+                command.add_argument("--json", action="store_true", help="print one JSON object")
     return parser
 
 
@@ -50,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")  # a terminal that is not UTF-8 still gets its result
     try:
         argv = sys.argv[1:] if argv is None else argv
-        args = build_parser(argv).parse_args(argv)
+        args = _parser_for(argv).parse_args(argv)
         args.run(args)
         sys.stdout.flush()
     except KeyboardInterrupt:

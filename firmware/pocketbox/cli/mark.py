@@ -3,25 +3,20 @@
 import argparse
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from pocketbox.cli.output import Commands, print_json, print_table, printable
-from pocketbox.cli.wiring import open_store
+from pocketbox.cli.data import open_store
+from pocketbox.cli.output import print_json, print_table, printable
 from pocketbox.errors import InputError
+from pocketbox.library.store.records import name_key
+from pocketbox.library.store.teacher_marks import FIRST_TEACHER, Standard, TeacherMarks
 
-if TYPE_CHECKING:
-    from pocketbox.library.store.teacher_marks import Standard, TeacherMarks
 
-
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("mark", help="give a take a teacher's mark, or show the marks")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("take", nargs="?", type=int, metavar="TAKE", help="the take's number (default: list the teachers)")
     add("mark", nargs="?", type=_mark, metavar="MARK", help="from 0 to 100, on the teacher's own scale")
     add("--teacher", metavar="NAME", help="whose mark (default: the only teacher)")
     add("--remove", action="store_true", help="withdraw the teacher's mark for this take")
-    add("--json", action="store_true", help="print one JSON object")
-    parser.set_defaults(run=_run)
 
 
 def _mark(text: str) -> float:
@@ -30,10 +25,7 @@ def _mark(text: str) -> float:
     return float(text.replace(",", "."))
 
 
-def _run(args: argparse.Namespace) -> None:
-    from pocketbox.library.store.records import name_key
-    from pocketbox.library.store.teacher_marks import TeacherMarks
-
+def run(args: argparse.Namespace) -> None:
     if args.remove and (args.take is None or args.mark is not None):
         raise InputError("--remove needs a take's number, and no mark")
     store = open_store()
@@ -68,16 +60,14 @@ def _run(args: argparse.Namespace) -> None:
         print("No marks yet. Give one with `pocketbox mark TAKE MARK --teacher NAME`.")
 
 
-def _teacher(name: str | None, marks: "TeacherMarks") -> str:
-    from pocketbox.library.store.teacher_marks import FIRST_TEACHER
-
+def _teacher(name: str | None, marks: TeacherMarks) -> str:
     names = [name] if name is not None else marks.teachers() or [FIRST_TEACHER]
     if names[1:]:
         raise InputError(f"say whose mark with --teacher; the teachers are: {', '.join(sorted(names))}")
     return names[0]
 
 
-def _print_standards(standards: Sequence["Standard"]) -> None:
+def _print_standards(standards: Sequence[Standard]) -> None:
     rows = []
     for each in standards:
         errors = (f"{each.fit.error:.2f}", f"{each.fit.guess_error:.2f}") if each.fit else ("-", "-")
@@ -85,7 +75,7 @@ def _print_standards(standards: Sequence["Standard"]) -> None:
     print_table(("teacher", "for", "marks", "error", "guessing", "predictions"), rows, "<<>>><")
 
 
-def _as_json(standard: "Standard") -> dict[str, object]:
+def _as_json(standard: Standard) -> dict[str, object]:
     fit = standard.fit
     return {
         "teacher": standard.teacher,

@@ -1,14 +1,11 @@
 """What the commands share for writing: JSON, safe text, tables, warnings and progress."""
 
-import argparse
 import json
 import sys
 import time
 import unicodedata
 from collections.abc import Callable, Sequence
-from typing import Self, TypeAlias
-
-Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+from typing import Self
 
 _UNPRINTABLE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
 _DIRECTION_CONTROLS = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")

@@ -8,7 +8,6 @@ from contextlib import closing
 from typing import TYPE_CHECKING
 
 from pocketbox.cli.firmware import add_settings_flag, load_settings, logging_to, supervise
-from pocketbox.cli.output import Commands
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,10 +19,8 @@ _CAUSE_SHOWN_S = 10
 _UNWANTED_MODULES = ("_hashlib", "PIL._imagingft")
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("run", help="the firmware, on a Raspberry Pi")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings_flag(parser)
-    parser.set_defaults(run=_run)
 
 
 def open_display(settings: "Settings") -> "Display":
@@ -32,7 +29,7 @@ def open_display(settings: "Settings") -> "Display":
     return Oled(**{name: value for name, value in vars(settings.display).items() if name != "blank_after_s"})
 
 
-def _run(args: argparse.Namespace) -> None:
+def run(args: argparse.Namespace) -> None:
     for name in _UNWANTED_MODULES:
         sys.modules.setdefault(name, None)  # type: ignore[arg-type]  # None makes its import fail
 

@@ -5,32 +5,29 @@ from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from pocketbox.cli.method_options import add_method_options, chosen_method
-from pocketbox.cli.output import Commands, print_json, printable, warn
-from pocketbox.cli.wiring import (
+from pocketbox.cli.listening import (
     add_take_arguments,
     blocks_shown,
     load_kit,
     open_recording,
     recording_warnings,
 )
+from pocketbox.cli.method_options import add_method_options, chosen_method
+from pocketbox.cli.output import print_json, printable, warn
 from pocketbox.errors import InputError
+from pocketbox.library.store.durable import blamed_on, locked
+from pocketbox.library.store.stored_audio import encode, wav_header
+from pocketbox.listen.captured.stems import separate
 from pocketbox.music.arrays import Samples
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("separate", help="write one WAV file for each drum; they sum to the take")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_take_arguments(parser)
     parser.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="where (default: here)")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_method_options(parser)
-    parser.set_defaults(run=_separate)
 
 
-def _separate(args: argparse.Namespace) -> None:
-    from pocketbox.library.store.durable import locked
-    from pocketbox.listen.captured.stems import separate
-
+def run(args: argparse.Namespace) -> None:
     _, ears = load_kit(args.kit)
     sounds = ears.sounds()
     audio = open_recording(args.audio)
@@ -53,9 +50,6 @@ def _separate(args: argparse.Namespace) -> None:
 
 def _write(paths: Sequence[Path], blocks: Iterable[Samples]) -> None:
     """Float samples, because a stem may peak above its take. No file appears until all are whole."""
-    from pocketbox.library.store.durable import blamed_on
-    from pocketbox.library.store.stored_audio import encode, wav_header
-
     parts = [path.with_name(f".{path.name}.part") for path in paths]
     try:
         with blamed_on(paths[0].parent), ExitStack() as stack:

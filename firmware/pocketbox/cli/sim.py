@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pocketbox.cli.firmware import add_settings_flag, load_settings, logging_to, report_problems, supervise
-from pocketbox.cli.output import Commands, print_json
+from pocketbox.cli.output import print_json
 from pocketbox.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,20 +19,17 @@ if TYPE_CHECKING:
 _LONGEST_PLAY_S = 20 * 60
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("sim", help="the firmware, with the panel in the terminal or scripted")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--script", type=Path, metavar="FILE", help="run these steps on simulated audio and time, then exit")
     add("--screens", type=Path, metavar="DIR", help="where the script's shots go (default: here)")
     add(
         "--stick", type=Path, metavar="DIR", help="with no script, a USB stick is in while this folder exists"
     )
-    add("--json", action="store_true", help="after a script, print one JSON object")
     add_settings_flag(parser)
-    parser.set_defaults(run=_sim)
 
 
-def _sim(args: argparse.Namespace) -> None:
+def run(args: argparse.Namespace) -> None:
     settings = load_settings(args.settings)
     if args.script and args.stick:
         raise InputError("--stick cannot go with --script; use the script's `stick DIR` step")

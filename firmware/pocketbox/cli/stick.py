@@ -4,22 +4,20 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from pocketbox.cli.output import Commands, Progress, print_json, printable, warn
-from pocketbox.cli.wiring import open_store
+from pocketbox.cli.data import open_store
+from pocketbox.cli.output import Progress, print_json, printable, warn
 from pocketbox.errors import InputError
+from pocketbox.library.export.exporter import Export
+from pocketbox.library.stick.backup import back_up, find_backups, restore
 from pocketbox.words import counted
 
 
-def add_commands(commands: Commands) -> None:
-    for name, run, about in (
-        ("export", _export, "write the new takes and the report, as to a USB stick"),
-        ("backup", _backup, "back up the whole box"),
-        ("restore", _restore, "add a backup's takes, kits and exercises to this box"),
-    ):
-        parser = commands.add_parser(name, help=about)
-        parser.add_argument("folder", type=Path, metavar="DIR", help="a stick, or any folder")
-        parser.add_argument("--json", action="store_true", help="print one JSON object")
-        parser.set_defaults(run=run)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="a stick, or any folder")
+
+
+def run(args: argparse.Namespace) -> None:
+    {"export": _export, "backup": _backup, "restore": _restore}[args.command](args)
 
 
 def _made(folder: Path) -> Path:
@@ -29,8 +27,6 @@ def _made(folder: Path) -> Path:
 
 
 def _export(args: argparse.Namespace) -> None:
-    from pocketbox.library.export.exporter import Export
-
     with Progress("Exporting") as progress:
         exported = Export(open_store(), _made(args.folder), progress.show).run()
     report = str(exported.folder / "index.html")
@@ -40,8 +36,6 @@ def _export(args: argparse.Namespace) -> None:
 
 
 def _backup(args: argparse.Namespace) -> None:
-    from pocketbox.library.stick.backup import back_up
-
     with Progress("Backing up") as progress:
         moved = back_up(open_store(), _made(args.folder), progress.show)
     facts = {"takes": moved.takes, "problems": moved.problems}
@@ -49,8 +43,6 @@ def _backup(args: argparse.Namespace) -> None:
 
 
 def _restore(args: argparse.Namespace) -> None:
-    from pocketbox.library.stick.backup import find_backups, restore
-
     backups = find_backups(args.folder)
     if not backups:
         raise InputError(f"{args.folder}: {'holds no backup' if args.folder.is_dir() else 'no such folder'}")

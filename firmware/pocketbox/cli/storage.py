@@ -2,17 +2,15 @@
 
 import argparse
 
-from pocketbox.cli.output import Commands, print_json, printable
-from pocketbox.cli.wiring import open_store
+from pocketbox.cli.data import open_store
+from pocketbox.cli.output import print_json, printable
+from pocketbox.library.store.space import AudioRule
 from pocketbox.words import counted, hours_and_minutes
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("storage", help="show the room left, or choose a rule for old audio")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     about = "when the disk is nearly full, drop the oldest audio but keep the last N takes'; or all"
     parser.add_argument("--keep-audio", type=_kept, metavar="N|all", help=about)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.set_defaults(run=_storage)
 
 
 def _kept(text: str) -> str:
@@ -21,9 +19,7 @@ def _kept(text: str) -> str:
     return text.lower()
 
 
-def _storage(args: argparse.Namespace) -> None:
-    from pocketbox.library.store.space import AudioRule
-
+def run(args: argparse.Namespace) -> None:
     store = open_store()
     if args.keep_audio:
         store.choose_audio_rule(None if args.keep_audio == "all" else AudioRule(int(args.keep_audio)))

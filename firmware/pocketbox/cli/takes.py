@@ -3,36 +3,30 @@
 import argparse
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
-from pocketbox.cli.output import Commands, Progress, print_json, print_table, warn
-from pocketbox.cli.wiring import open_store
+from pocketbox.cli.data import open_store
+from pocketbox.cli.output import Progress, print_json, print_table, warn
+from pocketbox.cli.progress_view import progress_json, progress_lines
 from pocketbox.errors import InputError
-
-if TYPE_CHECKING:
-    from pocketbox.library.store.folder import Store
-    from pocketbox.library.store.take import Summary
+from pocketbox.library.exercises import load_exercise
+from pocketbox.library.store.folder import Store
+from pocketbox.library.store.records import name_key
+from pocketbox.library.store.series import all_series
+from pocketbox.library.store.take import Summary
 
 _RIGHT_ALIGNED = ("take", "bpm", "accuracy", "length")
 _INNER_FIELDS = ("exercise_key", "audio_crc32", "revision")
 _MOST_SERIES = 20
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("takes", help="list the stored takes, oldest first, and the progress")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--player", metavar="NAME", help="only this player's takes")
     parser.add_argument("--exercise", metavar="NAME", help="only takes of the exercise with this name")
     parser.add_argument("--bpm", type=float, metavar="N", help="only takes at this tempo")
     parser.add_argument("--score", type=int, metavar="TAKE", help="first score this take, which has no score")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.set_defaults(run=_takes)
 
 
-def _takes(args: argparse.Namespace) -> None:
-    from pocketbox.cli.progress_view import progress_json, progress_lines
-    from pocketbox.library.store.records import name_key
-    from pocketbox.library.store.series import all_series
-
+def run(args: argparse.Namespace) -> None:
     store = open_store()
     if args.score is not None:
         _score(store, args.score)
@@ -68,18 +62,15 @@ def _takes(args: argparse.Namespace) -> None:
         print("No takes yet. Score one with `pocketbox analyze`." if is_empty else "No take matches.")
 
 
-def _exercise_names(exercise: str, store: "Store") -> set[str]:
+def _exercise_names(exercise: str, store: Store) -> set[str]:
     """The name as typed, and that of the exercise which `analyze` would read for it."""
-    from pocketbox.library.exercises import load_exercise
-    from pocketbox.library.store.records import name_key
-
     names = {name_key(exercise)}
     with suppress(InputError):
         names.add(name_key(load_exercise(exercise, store.home / "exercises").name))
     return names
 
 
-def _score(store: "Store", number: int) -> None:
+def _score(store: Store, number: int) -> None:
     from pocketbox.take.rescoring import score_again
 
     store.takes.history()  # mends a take that a cut left open
@@ -87,19 +78,19 @@ def _score(store: "Store", number: int) -> None:
         score_again(store, number, progress.show)
 
 
-def _as_json(take: "Summary") -> dict[str, object]:
+def _as_json(take: Summary) -> dict[str, object]:
     fields = take._asdict() | {"duration_s": round(take.duration_s, 3)}
     return {key: value for key, value in fields.items() if key not in _INNER_FIELDS}
 
 
-def _print_takes(takes: Sequence["Summary"]) -> None:
+def _print_takes(takes: Sequence[Summary]) -> None:
     rows = [_cells(take) for take in takes]
     headings = [heading for heading in rows[0] if any(row[heading] for row in rows)]
     align = "".join(">" if heading in _RIGHT_ALIGNED else "<" for heading in headings)
     print_table(headings, [[row[heading] for heading in headings] for row in rows], align)
 
 
-def _cells(take: "Summary") -> dict[str, str]:
+def _cells(take: Summary) -> dict[str, str]:
     return {
         "take": str(take.id),
         "date": take.shown_date,

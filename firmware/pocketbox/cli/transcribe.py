@@ -2,27 +2,24 @@
 
 import argparse
 
-from pocketbox.cli.method_options import add_method_options, chosen_method
-from pocketbox.cli.output import Commands, print_json, print_table, warn
-from pocketbox.cli.wiring import (
+from pocketbox.cli.listening import (
     add_take_arguments,
     blocks_shown,
     load_kit,
     open_recording,
     recording_warnings,
 )
+from pocketbox.cli.method_options import add_method_options, chosen_method
+from pocketbox.cli.output import print_json, print_table, warn
 from pocketbox.music.hits import Hit
 
 
-def add_commands(commands: Commands) -> None:
-    parser = commands.add_parser("transcribe", help="list each hit's drum, time and level")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_take_arguments(parser)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_method_options(parser)
-    parser.set_defaults(run=_transcribe)
 
 
-def _transcribe(args: argparse.Namespace) -> None:
+def run(args: argparse.Namespace) -> None:
     method, (kit, ears) = chosen_method(args), load_kit(args.kit)
     audio, ear = open_recording(args.audio), ears.new(method)
     hits, warnings = ear.hear_all(blocks_shown(audio)), recording_warnings(audio, ear)

@@ -1,5 +1,6 @@
 """The pieces of a kit. A new one is one more row of `_TABLE`, and nothing else."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ class Piece(NamedTuple):
     choked_by: tuple[str, ...] = ()
     """A stroke on any of these ends its ring."""
     spellings: tuple[str, ...] = ()
-    """What else an exercise may call it."""
+    """What else a user may call it."""
     short_label: str = ""
     """For a line of the display, where `label` is too wide."""
     instrument: str = "drums"
@@ -58,6 +59,20 @@ CODES = {piece.name: code for code, piece in enumerate(_TABLE)}
 """Each one's place in the table. It is never stored."""
 DRUMS = tuple(piece.name for piece in _TABLE if piece.instrument == "drums")
 """Those that can be captured."""
+
+
+def plain(word: str) -> str:
+    return re.sub(r"[\W_]", "", word.casefold())
+
+
+_BY_SPELLING = {
+    plain(word): piece.name for piece in _TABLE for word in (piece.name, piece.label, *piece.spellings)
+}
+
+
+def piece_called(word: str) -> str | None:
+    """In any letter case, and with any spaces or hyphens."""
+    return _BY_SPELLING.get(plain(word))
 
 
 def with_stand_ins(name: str) -> tuple[str, ...]:

@@ -28,7 +28,7 @@ from pocketbox.music.exercise import (
     TempoChange,
 )
 from pocketbox.music.instruments import DRUM_KIT, INSTRUMENTS, Instrument, instrument_of
-from pocketbox.music.pieces import CODES, LABELS, PIECES
+from pocketbox.music.pieces import CODES, LABELS, PIECES, piece_called, plain
 
 # No mark depends on its letter case, so an editor that changes case changes nothing.
 _VELOCITIES = {"x": NORMAL_VELOCITY, "o": NORMAL_VELOCITY, ">": ACCENT_VELOCITY, "g": GHOST_VELOCITY}
@@ -37,13 +37,6 @@ _HOLDS = "=_~"
 _MAX_STEPS = 192
 _SETTINGS = ("name", "about", "difficulty", "tempo", "meter")
 _OTHER_SPELLINGS = {"title": "name", "bpm": "tempo", "metre": "meter", "time": "meter"}
-
-
-def _plain(word: str) -> str:
-    return re.sub(r"[\W_]", "", word.casefold())
-
-
-_DRUM_NAMES = {_plain(word): p.name for p in PIECES.values() for word in (p.name, p.label, *p.spellings)}
 
 
 class _LineError(Exception):
@@ -98,14 +91,14 @@ class _Sheet:
             self.block_drums.clear()
             return
         label, *rest = re.split(r"[:=|]", line, maxsplit=1)
-        key = _OTHER_SPELLINGS.get(_plain(label), _plain(label))
+        key = _OTHER_SPELLINGS.get(plain(label), plain(label))
         if not rest:
             raise _LineError("expected a setting (tempo: 100), a row (snare | . x . x |) or a # comment")
         if key in _SETTINGS:
             self.block_drums.clear()
             self._read_setting(key, rest[0].strip())
-        elif key in _DRUM_NAMES:
-            self._read_row(_DRUM_NAMES[key], _bare(rest[0]))
+        elif piece := piece_called(label):
+            self._read_row(piece, _bare(rest[0]))
         else:
             known = PIECES if "|" in line else _SETTINGS
             raise _LineError(f"'{one_line(label, 30)}' is not one of: {', '.join(known)}")

@@ -15,7 +15,7 @@ from pocketbox.library.store.records import DamagedError, Json, NamedRecords, Re
 from pocketbox.library.store.stored_audio import AudioFacts, read_blocks, whole_wav
 from pocketbox.music.arrays import Samples
 from pocketbox.music.instruments import BUILT_IN_KITS
-from pocketbox.music.pieces import DRUMS
+from pocketbox.music.pieces import DRUMS, piece_called
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +59,12 @@ def check_kit_name(name: str) -> str:
 def check_drum(drum: str) -> None:
     if drum not in DRUMS:
         raise InputError(f"unknown drum '{drum}'; the drums are {', '.join(DRUMS)}")
+
+
+def drum_called(word: str) -> str:
+    drum = piece_called(word) or word
+    check_drum(drum)
+    return drum
 
 
 class Kits:

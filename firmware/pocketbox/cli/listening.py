@@ -1,23 +1,24 @@
-"""Joins the store, audio files and the listener, for the commands that need more than one of them."""
+"""What the commands that listen to a recording share."""
 
 import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from pocketbox.cli.data import open_store
 from pocketbox.cli.output import Progress, warn
 from pocketbox.errors import InputError
+from pocketbox.library.audio_file import AudioFile, open_audio
+from pocketbox.library.store.home import data_folder
+from pocketbox.library.store.kits import Kits, StoredKit
+from pocketbox.library.store.records import name_key
+from pocketbox.listen.ears import Ear
 from pocketbox.music.arrays import Samples
 from pocketbox.music.hits import RATE_HZ
 from pocketbox.music.instruments import BUILT_IN_KITS
-
-if TYPE_CHECKING:
-    from pocketbox.library.audio_file import AudioFile
-    from pocketbox.library.store.folder import Store
-    from pocketbox.library.store.kits import StoredKit
-    from pocketbox.listen.ears import Ear
-    from pocketbox.take.instruments.interface import Ears
+from pocketbox.take.instruments.interface import Ears
+from pocketbox.take.learned_kits import LearnedKits
+from pocketbox.take.sources import reporting
 
 _FULL_RANGE_RATE_HZ = 32_000
 
@@ -27,33 +28,19 @@ def add_take_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--kit", required=True, metavar="NAME", help="a learned kit, or generic, or bass")
 
 
-def open_store() -> "Store":
-    from pocketbox.library.store.folder import Store
-    from pocketbox.library.store.home import data_folder
-
-    return Store(data_folder(), report=warn)
-
-
-def load_kit(name: str) -> tuple["StoredKit", "Ears"]:
+def load_kit(name: str) -> tuple[StoredKit, Ears]:
     """A built-in one needs no data folder."""
-    from pocketbox.library.store.home import data_folder
-    from pocketbox.library.store.kits import Kits
-    from pocketbox.library.store.records import name_key
-    from pocketbox.take.learned_kits import LearnedKits
-
     kits = Kits(data_folder(), warn) if name_key(name) in BUILT_IN_KITS else open_store().kits
     kit = kits.get(name)
     return kit, LearnedKits(kits).ears(kit)
 
 
-def open_recording(path: Path) -> "AudioFile":
-    from pocketbox.library.audio_file import open_audio
-
+def open_recording(path: Path) -> AudioFile:
     with Progress(f"Reading {path.name}") as progress:
         return open_audio(path, on_progress=progress.show)
 
 
-def recording_warnings(audio: "AudioFile", ear: "Ear") -> list[str]:
+def recording_warnings(audio: AudioFile, ear: Ear) -> list[str]:
     """Once the ear has heard it."""
     warnings = []
     if audio.clipped:
@@ -72,13 +59,11 @@ def recording_warnings(audio: "AudioFile", ear: "Ear") -> list[str]:
     return warnings
 
 
-def cut_short_warning(audio: "AudioFile") -> str:
+def cut_short_warning(audio: AudioFile) -> str:
     return f"{audio.path}: the file is damaged or cut short; only {audio.duration_s:.1f} s could be read"
 
 
-def blocks_shown(audio: "AudioFile", verb: str = "Listening to") -> Iterator[Samples]:
-    from pocketbox.take.sources import reporting
-
+def blocks_shown(audio: AudioFile, verb: str = "Listening to") -> Iterator[Samples]:
     with Progress(f"{verb} {audio.path.name}") as progress:
         yield from reporting(audio.blocks(), audio.duration_s * RATE_HZ, progress.show)
 
