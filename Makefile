@@ -51,7 +51,7 @@ bench: .venv/ready .venv-libnmfd/ready
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python benchmarks/kernel.py .venv-libnmfd/bin/python
 	$(BIN)/python benchmarks/chain.py $(SHARED)/corpus
 	$(BIN)/python benchmarks/live.py $(SHARED)/corpus
-	$(BIN)/python benchmarks/result.py $(SHARED)/corpus
+	PYTHONPATH=tests $(BIN)/python benchmarks/result.py $(SHARED)/corpus
 	$(BIN)/python benchmarks/history.py
 
 soak: .venv/has-test
@@ -82,7 +82,7 @@ installer:
 	$(IN_DEBIAN_12) /src/deploy/trial/installer.sh faults
 
 screens: .venv/ready
-	$(BIN)/python docs/draw_screens.py
+	PYTHONPATH=tests $(BIN)/python docs/draw_screens.py
 
 clean:
 	rm -rf .venv .venv-libnmfd build dist firmware/*.egg-info firmware/pocketbox/listen/*.so

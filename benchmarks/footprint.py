@@ -1,7 +1,7 @@
 """`pocketbox run` on fake pins, a fake panel and real PortAudio: how soon it shows, and how big it gets.
 
-30 s of drums are played into it through JACK: as a take on a kit of nine drums, as a take on the generic
-kit, and as a stage check. Fails past either limit.
+30 s of drums are played into it through JACK: as takes on a kit of nine drums and on the generic kit, and
+as a stage check. Fails past either limit. Any arguments name the uses to run.
 """
 
 import os
@@ -26,10 +26,14 @@ from support.jack_server import JackServer, wait_for  # noqa: E402
 MOST_MB, MOST_START_S = 100, 0.5
 RESTARTS = 10
 SERVER = "pocketbox-footprint"
-USES = {  # the kit, and the presses before and after the playing
-    "nine drums": ("kit", b"ok\nok\n", b""),
-    "generic kit": ("generic", b"ok\nok\n", b""),
-    "stage check": ("kit", b"back\n", b"back\n"),
+USUAL = {"kit": "kit", "exercise": "first-beat", "bpm": 120, "bars": 15}
+SLOW = {"exercise": "seven-eight", "bpm": 30, "bars": 4}  # the count-in from which most is learned
+USES = {  # the choices, and the presses before and after the playing
+    "nine drums": (USUAL, b"ok\nok\n", b""),
+    "nine drums, slow": (USUAL | SLOW, b"ok\nok\n", b""),
+    "generic kit": (USUAL | {"kit": "generic"}, b"ok\nok\n", b""),
+    "generic kit, slow": (SLOW | {"kit": "generic"}, b"ok\nok\n", b""),
+    "stage check": (USUAL, b"back\n", b"back\n"),
 }
 UNTIL = """
 import os, time, support.fake_pi, {module} as module
@@ -69,8 +73,8 @@ def audio_process(parent: int) -> int | None:
     return None
 
 
-def measure(store: Store, kit: str, start: bytes, end: bytes) -> tuple[float, float, float, int]:
-    store.remember("choices", {"bpm": 120, "bars": 15, "kit": kit})
+def measure(store: Store, choices: dict, start: bytes, end: bytes) -> tuple[float, float, float, int]:
+    store.remember("choices", choices)
     server, earlier = JackServer("jackd", SERVER), len(store.takes.history())
     server.start()
     command = [sys.executable, "-m", "support.fake_pi"]
@@ -114,8 +118,8 @@ def main() -> None:
         menu_s = cpu_until_s("pocketbox.box.supervisor", "Supervisor.tick")
         print(f"processor time to the first screen: {first_s:.2f} s; to the menu: {menu_s:.2f} s", flush=True)
         has_failed = first_s >= MOST_START_S
-        for name, use in USES.items():
-            firmware_mb, audio_mb, server_mb, leaked = measure(store, *use)
+        for name in sys.argv[1:] or USES:
+            firmware_mb, audio_mb, server_mb, leaked = measure(store, *USES[name])
             total_mb = firmware_mb + audio_mb
             print(
                 f"{name}: peak {total_mb:.0f} MB ({firmware_mb:.0f} supervisor, {audio_mb:.0f} audio process)"

@@ -1,6 +1,6 @@
 """The CPU time from the end of a take's audio until its result is on the card and drawn.
 
-    python benchmarks/result.py [CORPUS] [--runs N] [--only WORDS]
+    PYTHONPATH=tests python benchmarks/result.py [CORPUS] [--runs N] [--only WORDS]
 
 Each take is played through the supervisor of the simulated box. The longest is the most notes and bars that
 an exercise may have.
@@ -32,9 +32,9 @@ from pocketbox.library.exercises import load_exercise
 from pocketbox.library.formats.exercise_limits import MAX_NOTES
 from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.music.instruments import BASS, GENERIC
-from pocketbox.sim.bass_sound import BassNote, play_bass
 from pocketbox.sim.rig import SimulatedRig
 from pocketbox.take.stage_keeper import LONGEST_SONG_S
+from support.bass_sound import BassNote, play_bass
 
 CAPTURED = "captured"
 STRETCH_S = 20

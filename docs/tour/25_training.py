@@ -11,7 +11,7 @@ from pocketbox.box.training import change_mode
 from pocketbox.coach.modes import SpeedBuilder
 from pocketbox.library.exercises import BUILT_IN
 from pocketbox.sim.rig import SimulatedRig
-from pocketbox.sim.trainee import Flaw, play_bars, write_song
+from support.trainee import Flaw, play_bars, write_song
 
 
 def take(rig: SimulatedRig, flaw: Flaw, shown_bar: int, *captions: str) -> Iterator[str]:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.box.screens.marking import marks_of
 from pocketbox.box.screens.results import Results
-from pocketbox.sim.bassist import perform_line, play_line
 from pocketbox.sim.rig import SimulatedRig
+from support.bassist import perform_line, play_line
 
 
 def take(rig: SimulatedRig, **flaws: float) -> Results:

@@ -20,13 +20,13 @@ from pocketbox.library.store.teacher_marks import TeacherMarks
 from pocketbox.listen.bass.listener import BassListener
 from pocketbox.music.hits import RATE_HZ
 from pocketbox.music.instruments import BASS
-from pocketbox.sim.bass_sound import BassNote, play_bass
-from pocketbox.sim.bassist import perform_line, play_line
 from pocketbox.sim.rig import SimulatedRig
 from pocketbox.take.click_sound import LEAD_FRAMES
 from pocketbox.take.instruments.bass import choose_input
 from pocketbox.take.instruments.interface import Inputs
+from support.bass_sound import BassNote, play_bass
 from support.bass_takes import add_bass_take, teach
+from support.bassist import perform_line, play_line
 from support.midi_bytes import held, midi, on, program, track
 from support.screens import shown
 from support.stored import add_played

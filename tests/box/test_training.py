@@ -15,10 +15,10 @@ from pocketbox.music.hits import RATE_HZ
 from pocketbox.music.instruments import GENERIC
 from pocketbox.sim.card import room_response
 from pocketbox.sim.rig import SimulatedRig
-from pocketbox.sim.trainee import play_bars, write_song
 from pocketbox.take.pipeline import Pipeline, Unkept
 from pocketbox.take.sources import StoredSource
 from support.screens import shown, store_kit, wait_for
+from support.trainee import play_bars, write_song
 
 
 @pytest.fixture

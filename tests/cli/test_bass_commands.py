@@ -11,9 +11,9 @@ from pocketbox.library.exercises import load_exercise, read_exercise
 from pocketbox.library.store.folder import Store
 from pocketbox.music.hits import RATE_HZ
 from pocketbox.music.instruments import BASS
-from pocketbox.sim.bass_sound import play_bass
-from pocketbox.sim.bassist import perform_line
+from support.bass_sound import play_bass
 from support.bass_takes import add_bass_take, teach
+from support.bassist import perform_line
 from support.midi_bytes import held, midi, on, program, track
 
 

@@ -6,7 +6,7 @@ import pytest
 from pocketbox.listen.bass import BassListener
 from pocketbox.music.hits import RATE_HZ
 from pocketbox.music.instruments import BASS
-from pocketbox.sim.bass_sound import TOUCHES, BassNote, play_bass
+from support.bass_sound import TOUCHES, BassNote, play_bass
 
 LINE = [
     *(BassNote(0.6 + 0.107 * index, 0.107, 33) for index in range(6)),

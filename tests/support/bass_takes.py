@@ -9,7 +9,7 @@ from pocketbox.library.store.setup import Origin, Setup
 from pocketbox.library.store.teacher_marks import TeacherMarks
 from pocketbox.music.hits import Hit
 from pocketbox.music.instruments import BASS
-from pocketbox.sim.bassist import perform_line
+from support.bassist import perform_line
 from support.stored import noise_24_bit
 
 

@@ -18,6 +18,7 @@ from pocketbox.cli.method_options import add_method_options, chosen_method, give
 from pocketbox.cli.output import print_json, printable, warn
 from pocketbox.cli.score_view import render_score
 from pocketbox.coach import figures
+from pocketbox.coach.click import FASTEST_BPM, SLOWEST_BPM
 from pocketbox.coach.plan import Plan
 from pocketbox.coach.played_tempo import better_bpm
 from pocketbox.coach.schedule import Schedule
@@ -38,7 +39,6 @@ from pocketbox.take.pipeline import Pipeline
 from pocketbox.take.sources import FileSource
 from pocketbox.words import counted
 
-SLOWEST_BPM, FASTEST_BPM = 30, 300
 MOST_REPEATS = 10_000
 
 

@@ -12,6 +12,7 @@ from pocketbox.coach.figures import DrumFigures
 from pocketbox.coach.lengths import TOLERANCES, LengthFigures
 from pocketbox.coach.score import Score
 from pocketbox.music.pieces import LABELS, top_down
+from pocketbox.words import counted
 
 _MIN_WIDTH, _MAX_WIDTH = 32, 80
 _HEADINGS = ("lean", "spread", "error", "in time", "missed", "extra", "evenness", "accents")
@@ -39,7 +40,7 @@ def render_score(score: Score) -> str:
 
 
 def _verdict(score: Score, look: Look) -> list[str]:
-    title = f"{printable(score.exercise_name)}: {_count(score.bars, 'bar')} at {round(score.bpm, 2):g} bpm"
+    title = f"{printable(score.exercise_name)}: {counted(score.bars, 'bar')} at {round(score.bpm, 2):g} bpm"
     result = f"{score.accuracy:.1f} %  {score.grade}  ({score.level}: within {score.window_ms} ms)"
     results, advice = [result], [score.advice]
     if lengths := score.lengths:
@@ -108,7 +109,7 @@ def _cells(drum: DrumFigures) -> tuple[str, ...]:
 def _remarks(score: Score) -> Iterator[str]:
     for gap in score.gaps:
         pair = f"{LABELS[gap.drum].capitalize()} and {LABELS[gap.other]}"
-        pair += f", due together {_count(gap.count, 'time')}"
+        pair += f", due together {counted(gap.count, 'time')}"
         side = "earlier" if gap.mean_ms < 0 else "later"
         yield f"{pair}: {LABELS[gap.drum]} {abs(gap.mean_ms):.1f} ms {side}."
     if drift := score.drift:
@@ -118,16 +119,13 @@ def _remarks(score: Score) -> Iterator[str]:
     for drum, kin in score.folded.items():
         yield f"The kit has no {LABELS[drum]}: its notes were scored on the {LABELS[kin]}."
     for drum, notes in score.not_scored.items():
-        yield f"The kit has no {LABELS[drum]}: {_count(notes, 'note')} not scored."
+        yield f"The kit has no {LABELS[drum]}: {counted(notes, 'note')} not scored."
     if score.hits_outside:
-        yield f"Not counted: {_count(score.hits_outside, 'hit')} before the first beat or after the last bar."
+        outside = counted(score.hits_outside, "hit")
+        yield f"Not counted: {outside} before the first beat or after the last bar."
     if score.start_found and any(note.offset_ms is not None for note in score.notes):
         compared = "notes" if score.lengths else "drums"
         yield (
             f"The first beat ({score.start_s:.3f} s) was found from the playing, so early and late compare "
             f"the {compared} with each other, not with the click. Give --start to score against the click."
         )
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number} {thing}{'' if number == 1 else 's'}"

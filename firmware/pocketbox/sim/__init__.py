@@ -1,1 +1,1 @@
-"""The simulated box: its parts, its clock, and players whose flaws are known."""
+"""The simulated box: its parts, its clock, and a drummer whose flaws are known."""

@@ -44,13 +44,15 @@ class Microphone(Source):
         enough_frames = self.track.opening_frames if self._chosen is None else _BLOCK_FRAMES
         if self._waiting and (is_last or self._waiting_frames >= enough_frames):
             block, self._waiting, self._waiting_frames = np.concatenate(self._waiting), [], 0
+            _round_as_stored(block)
             if self._chosen is None:
                 self._chosen = self._study_opening(block)
-            yield _as_stored(block[:, self._chosen])
+            block = block[:, self._chosen].copy()
+            yield from np.split(block, range(RATE_HZ, len(block), RATE_HZ))  # an opening is long
 
     def study_count_in(self) -> tuple[Samples, Spill]:
         """A first look, for the live markers, which cannot wait for the opening."""
-        count_in = np.concatenate(self._waiting)[:, self.inputs.microphone]
+        count_in = np.concatenate([block[:, self.inputs.microphone] for block in self._waiting])
         self.spill = self.track.learn_leak(count_in)
         if (delay_ms := self.spill.delay_ms) is not None:
             self._use(Latency(delay_ms, "count-in"))
@@ -58,7 +60,7 @@ class Microphone(Source):
 
     def _study_opening(self, block: Samples) -> int:
         """Settles which input is played into and which is a cable, and this take's round trip."""
-        signals = [_as_stored(signal) for signal in block[: self.track.opening_frames].T]
+        signals = list(block[: self.track.opening_frames].T)
         spills, cables_ms = {}, {}
         for channel, signal in enumerate(signals):
             if channel == self.inputs.microphone or peak_db(signal) > SIGNAL_DB:
@@ -90,7 +92,8 @@ class Microphone(Source):
         self.origin = self.origin._replace(start_s=start_s, latency=latency)
 
 
-def _as_stored(samples: Samples) -> Samples:
-    """Rounded to 24 bits before it is heard, so that the stored take gives the very same hits."""
-    whole = np.rint(samples * np.float32(_FULL_SCALE)).clip(-_FULL_SCALE, _FULL_SCALE - 1)
-    return np.asarray(whole / np.float32(_FULL_SCALE), np.float32)
+def _round_as_stored(samples: Samples) -> None:
+    """To 24 bits before it is heard, so that the stored take gives the very same hits."""
+    samples *= _FULL_SCALE
+    np.rint(samples, out=samples).clip(-_FULL_SCALE, _FULL_SCALE - 1, out=samples)
+    samples /= _FULL_SCALE

@@ -60,7 +60,7 @@ def _response(heard: Samples, frame: int, sound: Samples) -> Response:
     return np.asarray(np.fft.ifft(spectrum, size)[:lags], np.complex128)
 
 
-def _first_arrival(envelope: NDArray[np.float64]) -> int:
+def _first_arrival(envelope: NDArray[np.floating]) -> int:
     """An index into a response."""
     possible = envelope[_BEFORE_FRAMES:][:MOST_DELAY_FRAMES]
     rise = int(np.argmax(possible >= _DIRECT_SHARE * possible.max()))
@@ -91,7 +91,7 @@ def click_delay(heard: Samples, clicks: Played) -> tuple[int, bool]:
     It is sure when three clicks in four arrive sharply, at one delay and with one shape. A drummer who
     counts along on the sticks cannot do that.
     """
-    responses = np.array([_response(heard, frame, sound) for frame, sound in clicks])
+    responses = np.array([_response(heard, frame, sound).astype(np.complex64) for frame, sound in clicks])
     envelopes = np.abs(responses)
     # Other sounds only add, so the least of the repeats is the click's own. It also rules out a delay that
     # is a whole beat short, at which the first click has nothing to match.

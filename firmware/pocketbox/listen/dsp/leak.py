@@ -39,32 +39,32 @@ def mix(clicks: Clicks, sounds: Mapping[str, Samples], first: int, end: int) -> 
     return mixed
 
 
-def _local_power(rows: NDArray[np.float64], less: NDArray[np.float64] | float = 0.0) -> NDArray[np.float64]:
-    power = np.empty(rows.shape)
+def _local_power(rows: Samples) -> Samples:
+    power = np.empty(rows.shape, np.float32)
     for row, out in zip(rows, power, strict=True):  # all at once would set the box's peak of memory
-        sums = np.pad((row - less) ** 2, _SMOOTH_FRAMES // 2, mode="reflect").cumsum()
-        np.maximum((sums[_SMOOTH_FRAMES:] - sums[:-_SMOOTH_FRAMES]) / _SMOOTH_FRAMES, 1e-20, out=out)
+        sums = np.pad(row**2, _SMOOTH_FRAMES // 2, mode="reflect").cumsum(dtype=np.float64)
+        out[:] = np.maximum((sums[_SMOOTH_FRAMES:] - sums[:-_SMOOTH_FRAMES]) / _SMOOTH_FRAMES, 1e-20)
     return power
 
 
-def _combine(repeats: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _combine(repeats: Samples) -> tuple[Samples, Samples]:
     """The part that the repeats share, and their mean. At each moment the quietest count most, because a
-    repeat is only ever loud through some other sound."""
+    repeat is only ever loud through some other sound. It uses `repeats` up."""
     weights = _local_power(repeats)
     np.divide(2 * weights.min(axis=0), weights, out=weights)
     np.square(np.minimum(1, weights, out=weights), out=weights)
     weights /= weights.sum(axis=0)
-    mean = (weights * repeats).sum(axis=0)
-    weights = np.square(weights, out=weights).sum(axis=0)
-    scatter = _local_power(repeats, mean)
+    mean = np.einsum("rf,rf->f", weights, repeats)
+    repeats -= mean
+    scatter = _local_power(repeats)
     scatter.sort(axis=0)
-    chance = 2 * scatter[len(repeats) // 2] * weights
+    chance = 2 * scatter[len(repeats) // 2] * np.einsum("rf,rf->f", weights, weights)
     return mean * np.clip(1 - chance / _local_power(mean[None])[0], 0, 1), mean
 
 
-def _click_like(sound: NDArray[np.float64], click_power: NDArray[np.float64]) -> NDArray[np.float64]:
+def _click_like(sound: Samples, click_power: NDArray[np.float64]) -> NDArray[np.float64]:
     """Without the pitches that the click cannot account for, such as those of sticks counting along."""
-    spectrum = np.fft.rfft(sound, 2 * (len(click_power) - 1))
+    spectrum = np.fft.rfft(sound.astype(np.float64), 2 * (len(click_power) - 1))
     power, core = np.abs(spectrum) ** 2, click_power > click_power.max() / 10
     most = _MOST_COLOUR * click_power * power[core].sum() / click_power[core].sum()
     return np.fft.irfft(spectrum * np.sqrt(np.minimum(1, most / (power + 1e-30))))[: len(sound)]
@@ -79,11 +79,6 @@ def _probe(sound: Samples) -> Response:
 
 
 class Leak:
-    @property
-    def is_loud(self) -> bool:
-        """So loud that hits may be misheard. A click never is."""
-        return False
-
     def __init__(self, heard: Samples, count_in: Clicks, sounds: Mapping[str, Samples]) -> None:
         """`heard` runs from frame 0 to past the count-in. The voices in `sounds` must share their pitches,
         in any mix, so that each click teaches all of them."""
@@ -98,20 +93,21 @@ class Leak:
         spectra = {voice: np.fft.rfft(sound, size) for voice, sound in sounds.items()}
         places = np.arange(length)
         fade = np.minimum(places / (_EARLY_FRAMES / 2), (1 - places / length) / _FADING_SHARE).clip(0, 1)
-        responses = []
-        for frame, voice in count_in:
+        repeats = {voice: np.empty((len(count_in), length), np.float32) for voice in spectra}
+        for click, (frame, voice) in enumerate(count_in):
             part, power = excerpt(heard, frame + self._offset, length), np.abs(spectra[voice]) ** 2
             inverse = spectra[voice].conj() / (power + _BAND_FLOOR * power.max())
-            responses.append(np.fft.rfft((part - part.mean()) * fade, size) * inverse)
+            response = np.fft.rfft((part - part.mean()) * fade, size) * inverse
+            for each, spectrum in spectra.items():
+                repeats[each][click] = np.fft.irfft(response * spectrum)[:length]
         self._certain: dict[str, Samples] = {}
         self._possible: dict[str, Samples] = {}
         self._doubts: dict[str, float] = {}
         for voice, spectrum in spectra.items():
-            repeats = (np.fft.irfft(each * spectrum)[:length] for each in responses)
-            shared, mean = _combine(np.fromiter(repeats, np.dtype((float, length)), len(responses)))
+            shared, mean = _combine(repeats.pop(voice))
             self._certain[voice] = np.asarray(shared * is_sure, np.float32)
             self._possible[voice] = np.asarray(_click_like(mean, np.abs(spectrum) ** 2), np.float32)
-            swell = _local_power(self._possible[voice][None].astype(np.float64))
+            swell = _local_power(self._possible[voice][None])
             if not is_sure and swell.max() < _STEADY_SWELL * np.median(swell):
                 self._possible[voice][:] = 0  # only the room, so the take is heard exactly as a file is
             # Where the repeats differed, what is subtracted is wrong in ways that no check can see.
@@ -119,6 +115,11 @@ class Leak:
             self._doubts[voice] = is_sure * max(0, unshared) ** 0.5
         self._probes = {voice: _probe(sound) for voice, sound in self._possible.items()}
         self._left: dict[int, float] = {}
+
+    @property
+    def is_loud(self) -> bool:
+        """So loud that hits may be misheard. A click never is."""
+        return False
 
     def subtract(self, heard: Samples, first: int, clicks: Clicks) -> Samples:
         """Audio from frame `first`, without the click."""

@@ -5,8 +5,8 @@ import random
 from pocketbox.box.sound import PracticeTake
 from pocketbox.coach.plan import Plan
 from pocketbox.music.hits import RATE_HZ
-from pocketbox.sim.bass_sound import BassNote, play_bass
 from pocketbox.sim.rig import SimulatedRig
+from support.bass_sound import BassNote, play_bass
 
 _LEAD_S = 0.5
 _PITCHES = (33, 33, 36, 38, 40, 33, 31)
