@@ -14,10 +14,10 @@ import tempfile
 import time
 from pathlib import Path
 
+from pocketbox.drums import DRUMS
 from pocketbox.library.store.folder import Store
 from pocketbox.listen.captured import synth
 from pocketbox.music.hits import Hit
-from pocketbox.music.pieces import DRUMS
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"
 sys.path.append(str(TESTS))

@@ -8,12 +8,12 @@ import pytest
 
 from pocketbox.box.screens.results import Results
 from pocketbox.coach.score import score_take
+from pocketbox.drums import DRUMS
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store.folder import Store
 from pocketbox.listen import transcribe
 from pocketbox.listen.captured import synth
 from pocketbox.music.hits import HitTable
-from pocketbox.music.pieces import DRUMS
 from pocketbox.sim.rig import SimulatedRig
 from pocketbox.take.rescoring import score_again
 from support.rooms import kit_of

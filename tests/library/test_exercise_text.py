@@ -53,7 +53,7 @@ def test_case_and_an_editors_corrections_change_no_note(text):
         ("meter: 4/5", "meter must be"),
         ("difficulty: easy", "difficulty must be"),
         ("swing: 60", "'swing' is not one of: name"),
-        ("cowbell | x |", "'cowbell' is not one of: kick"),
+        ("triangle | x |", "'triangle' is not one of: kick"),
         ("snare | xxx? |", "'\\?' is not a mark"),
         ("snare | xx xx xx x |", "7 marks"),
         ("snare | x | x |", "bars in this row: 2"),

@@ -12,6 +12,7 @@ from PIL import Image
 
 import pocketbox
 from pocketbox.box.draw.fonts import SMALL
+from pocketbox.library.formats.midi_drums import DRUM_OF
 from pocketbox.listen.captured import synth
 from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.music.instruments import INSTRUMENTS
@@ -29,16 +30,13 @@ for command in sys.argv[1:]:
 
 def test_the_rows_agree_with_each_other():
     rows = PIECES.values()
-    for column in (
-        [p.lane for p in rows],
-        [p.letters for p in rows],
-        [n for p in rows for n in p.midi_notes],
-    ):
+    for column in ([p.lane for p in rows], [p.letters for p in rows]):
         assert len(set(column)) == len(column)
     for piece in rows:
         assert {*piece.stand_ins, *piece.choked_by} <= set(INSTRUMENTS[piece.instrument].pieces) - {
             piece.name
         }
+    assert set(DRUM_OF.values()) == set(DRUMS), "each can be read from MIDI"
     assert len(DRUMS) <= 64, "native/strokes.h has a bit for each"
 
 

@@ -73,7 +73,8 @@ def _show(args: argparse.Namespace) -> None:
     if args.bars:
         exercise = exercise.pick_bars(*args.bars)
     if args.json:
-        print_json(exercise.to_json())
+        notes = [note.to_json() | {"piece": note.piece} for note in exercise.notes]
+        print_json(exercise.to_json() | {"notes": notes})
     else:
         print("\n".join(_describe(exercise, min(80, shutil.get_terminal_size().columns))))
 
@@ -154,12 +155,12 @@ def _describe(exercise: Exercise, width: int) -> Iterator[str]:
     rounded = None in divisions
     drawn = _draw_bars(exercise, [division or _NEAREST_DIVISION for division in divisions])
 
-    labels = {drum: LABELS[drum] for drum in top_down(note.drum for note in exercise.notes)}
+    labels = {drum: LABELS[drum] for drum in top_down(note.piece for note in exercise.notes)}
     indent = max(map(len, labels.values())) + 1
     systems: list[list[int]] = []
     used = width
     for bar, rows in enumerate(drawn):
-        size = len(rows[exercise.notes[0].drum]) + 3
+        size = len(rows[exercise.notes[0].piece]) + 3
         if used + size > width:
             systems.append([])
             used = indent + 1
@@ -167,7 +168,7 @@ def _describe(exercise: Exercise, width: int) -> Iterator[str]:
         used += size
     for system in systems:
         yield ""
-        numbers = (str(bar + 1).ljust(len(drawn[bar][exercise.notes[0].drum]) + 3) for bar in system)
+        numbers = (str(bar + 1).ljust(len(drawn[bar][exercise.notes[0].piece]) + 3) for bar in system)
         yield ("bar".ljust(indent) + "".join(numbers)).rstrip()
         for drum, label in labels.items():
             yield f"{label:{indent}}| {' | '.join(drawn[bar][drum] for bar in system)} |"
@@ -187,7 +188,7 @@ def _division(beats: list[float], bar_line: float, meter: Meter) -> int | None:
 
 def _draw_bars(exercise: Exercise, divisions: list[int]) -> list[dict[str, str]]:
     meters = [exercise.meter_of(bar + 1) for bar in range(exercise.bars)]
-    drums = {note.drum for note in exercise.notes}
+    drums = {note.piece for note in exercise.notes}
     bars = [{drum: ["."] * (m.count * d) for drum in drums} for m, d in zip(meters, divisions, strict=True)]
 
     def place(beat: float) -> tuple[int, int]:
@@ -197,13 +198,13 @@ def _draw_bars(exercise: Exercise, divisions: list[int]) -> list[dict[str, str]]
     for note in exercise.notes:
         begin, end = place(note.beat), place(note.beat + (note.length_beats or 0))
         for bar in range(begin[0], end[0] + 1):
-            row = bars[bar][note.drum]
+            row = bars[bar][note.piece]
             row[:] = ["=" if begin < (bar, step) < end else mark for step, mark in enumerate(row)]
     for note in sorted(exercise.notes, key=lambda note: note.velocity):
         bar, step = place(note.beat)
         if step == meters[bar].count * divisions[bar]:
             bar, step = (bar + 1, 0) if bar + 1 < exercise.bars else (bar, step - 1)
-        bars[bar][note.drum][step] = "gx>"[emphasis(note.velocity)]
+        bars[bar][note.piece][step] = "gx>"[emphasis(note.velocity)]
     return [
         {
             drum: " ".join("".join(marks[at : at + division]) for at in range(0, len(marks), division))

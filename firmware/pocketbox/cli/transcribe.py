@@ -12,6 +12,7 @@ from pocketbox.cli.listening import (
 from pocketbox.cli.method_options import add_method_options, chosen_method
 from pocketbox.cli.output import print_json, print_table, warn
 from pocketbox.music.hits import Hit
+from pocketbox.music.pieces import drum_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,4 +40,5 @@ def run(args: argparse.Namespace) -> None:
 
 def _as_json(hit: Hit) -> dict[str, object]:
     held = {} if hit.duration_s is None else {"duration_s": round(hit.duration_s, 6)}
-    return {"drum": hit.drum, "time_s": round(hit.time_s, 6), "level_db": round(hit.level_db, 1), **held}
+    names = {"drum": drum_of(hit.drum), "piece": hit.drum}
+    return {**names, "time_s": round(hit.time_s, 6), "level_db": round(hit.level_db, 1), **held}

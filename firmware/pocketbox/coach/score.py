@@ -61,8 +61,11 @@ class Score(Tally):
     def from_json(cls, data: dict[str, Any]) -> "Score":
         if data["format"] > FORMAT:
             raise InputError("this score was saved by a newer Pocketbox")
-        written = itemgetter("drum", *_NOTE_KEYS)
-        notes = tuple(ScoredNote(*written(note), *map(note.get, _LENGTH_KEYS)) for note in data["notes"])
+        written = itemgetter(*_NOTE_KEYS)
+        notes = tuple(
+            ScoredNote(note.get("piece", note["drum"]), *written(note), *map(note.get, _LENGTH_KEYS))
+            for note in data["notes"]
+        )
         extras = HitTable.from_json(data["extras"])
         return cls(**{key: data[key] for key in _PLAIN_FIELDS}, notes=notes, extras=extras)
 

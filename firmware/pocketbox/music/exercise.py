@@ -8,11 +8,15 @@ from typing import Any, NamedTuple, TypeVar
 from pocketbox.errors import InputError
 from pocketbox.music.arrays import Doubles, Ints, np
 from pocketbox.music.instruments import BASS, Instrument, instrument_of
+from pocketbox.music.pieces import drum_of
 from pocketbox.music.table import Table
 
 FORMAT = 1
 MIN_BPM, MAX_BPM = 10, 1000
 GHOST_VELOCITY, NORMAL_VELOCITY, ACCENT_VELOCITY = 45, 85, 110
+PLAIN, FLAM, DRAG, BUZZ = range(4)
+"""A flam and a drag are numbered by their grace strokes."""
+ORNAMENTS = (None, "flam", "drag", "buzz")
 DIFFICULTIES = ("beginner", "intermediate", "hard")
 
 # In a recorded performance, a bar's first note may come just ahead of its bar line.
@@ -42,6 +46,7 @@ class Meter:
 @dataclass(frozen=True, slots=True)
 class Note:
     drum: str
+    """Any piece may be given. A kind of another drum goes to `piece`, and leaves that drum here."""
     beat: float
     """Quarter notes from the start of the exercise."""
     velocity: int = NORMAL_VELOCITY
@@ -49,11 +54,31 @@ class Note:
     """How long a bass note is held. A drum has none."""
     pitch: int | None = None
     """A bass note's MIDI number, for playing the line to the user. It is never scored."""
+    ornament: int = PLAIN
+    piece: str = ""
+
+    def __post_init__(self) -> None:
+        if drum_of(self.piece) != self.drum:
+            object.__setattr__(self, "piece", self.drum)
+            object.__setattr__(self, "drum", drum_of(self.drum))
 
     def to_json(self) -> dict[str, Any]:
-        length = {} if self.length_beats is None else {"length_beats": self.length_beats}
-        pitch = {} if self.pitch is None else {"pitch": self.pitch}
-        return {"drum": self.drum, "beat": self.beat, "velocity": self.velocity, **length, **pitch}
+        """With only the keys that it needs: takes of one exercise are found by a hash of this."""
+        data = {"drum": self.drum, "beat": self.beat, "velocity": self.velocity}
+        if self.piece != self.drum:
+            data["piece"] = self.piece
+        if self.length_beats is not None:
+            data["length_beats"] = self.length_beats
+        if self.pitch is not None:
+            data["pitch"] = self.pitch
+        if self.ornament:
+            data["ornament"] = ORNAMENTS[self.ornament]
+        return data
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Note":
+        held, ornament = (data.get("length_beats"), data.get("pitch")), ORNAMENTS.index(data.get("ornament"))
+        return cls(data.get("piece", data["drum"]), data["beat"], data["velocity"], *held, ornament)
 
     def cut_at(self, beat: float) -> "Note":
         if self.length_beats is None or self.beat + self.length_beats <= beat:
@@ -63,11 +88,13 @@ class Note:
 
 @dataclass(frozen=True, eq=False)
 class WrittenTable(Table[Note]):
-    make_row, whole_columns = Note, ("velocity",)
+    make_row, whole_columns, name_field = Note, ("velocity", "ornament"), "piece"
 
     beat: Doubles
     velocity: Ints
     length_beats: Doubles
+    pitch: Doubles
+    ornament: Ints
 
 
 class TempoChange(NamedTuple):
@@ -102,7 +129,6 @@ class Exercise:
 
     @cached_property
     def table(self) -> WrittenTable:
-        """Without the pitches."""
         return WrittenTable.of(self.notes)
 
     @property
@@ -205,10 +231,7 @@ class Exercise:
             name=data["name"],
             bpm=data["bpm"],
             meter=Meter.parse(data["meter"]),
-            notes=tuple(
-                Note(n["drum"], n["beat"], n["velocity"], n.get("length_beats"), n.get("pitch"))
-                for n in data["notes"]
-            ),
+            notes=tuple(map(Note.from_json, data["notes"])),
             bars=data["bars"],
             tempo_changes=tuple(TempoChange(c["beat"], c["bpm"]) for c in data["tempo_changes"]),
             meter_changes=tuple(

@@ -51,4 +51,7 @@ class HitTable(Table[Hit]):
 
     @classmethod
     def from_json(cls, rows: Iterable[dict[str, Any]]) -> tuple[Hit, ...]:
-        return tuple(Hit(row["drum"], row["time_s"], row["level_db"], row.get("duration_s")) for row in rows)
+        return tuple(
+            Hit(row.get("piece", row["drum"]), row["time_s"], row["level_db"], row.get("duration_s"))
+            for row in rows
+        )

@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Any, ClassVar, Self, TypeVar, overload
 
 from pocketbox.music.arrays import Flags, Ints, np
-from pocketbox.music.pieces import CODES
+from pocketbox.music.pieces import CODES, drum_of
 
 Row = TypeVar("Row")
 
@@ -18,6 +18,7 @@ class Table(Sequence[Row]):
     """A subclass adds a field for each of its row's after `drum`, in their order. NaN stands for None."""
 
     make_row: ClassVar[Callable[..., Any]]
+    name_field: ClassVar[str] = "drum"
     whole_columns: ClassVar[tuple[str, ...]] = ()
 
     drum: Ints
@@ -30,7 +31,7 @@ class Table(Sequence[Row]):
         if isinstance(rows, cls):
             return rows
         rows, codes = list(rows), dict(CODES)
-        drums = [codes.setdefault(drum, len(codes)) for drum in map(attrgetter("drum"), rows)]
+        drums = [codes.setdefault(drum, len(codes)) for drum in map(attrgetter(cls.name_field), rows)]
         columns = {
             name: np.array(list(map(attrgetter(name), rows)), int if name in cls.whole_columns else float)
             for name in cls._column_names()[1:]
@@ -67,8 +68,9 @@ class Table(Sequence[Row]):
         return tuple(map(type(self).make_row, *self._lists(self._column_names()[1:])))
 
     def json_rows(self, *columns: str) -> list[dict[str, Any]]:
-        """Each row's drum, and these columns."""
-        rows = map(zip, repeat(("drum", *columns)), zip(*self._lists(columns), strict=True))
+        """Each row's released drum, its piece, and these columns."""
+        drums = map(list(map(drum_of, self.names)).__getitem__, self.drum.tolist())
+        rows = map(zip, repeat(("drum", "piece", *columns)), zip(drums, *self._lists(columns), strict=True))
         return list(map(dict, rows))
 
     def _lists(self, columns: Sequence[str]) -> list[list[Any]]:

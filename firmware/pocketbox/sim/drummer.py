@@ -26,10 +26,10 @@ def perform(
     for repeat in range(plan.bars // exercise.bars):
         for note in exercise.notes:
             due_s = repeat * pass_s + exercise.seconds_at(note.beat, plan.bpm)
-            offset_ms = rng.gauss(lean_ms.get(note.drum, 0), scatter_ms)
-            offsets_ms[note.drum].append(offset_ms)
-            level_db = rng.gauss(synth.usual_level_db(note.drum) + (note.velocity - 100) / 4.5, 1)
-            hits.append(Hit(note.drum, due_s + offset_ms / 1000, level_db))
+            offset_ms = rng.gauss(lean_ms.get(note.piece, 0), scatter_ms)
+            offsets_ms[note.piece].append(offset_ms)
+            level_db = rng.gauss(synth.usual_level_db(note.piece) + (note.velocity - 100) / 4.5, 1)
+            hits.append(Hit(note.piece, due_s + offset_ms / 1000, level_db))
     return hits, {drum: fmean(offsets) for drum, offsets in offsets_ms.items()}
 
 

@@ -56,15 +56,15 @@ def _held_notes(canvas: Canvas, exercise: Exercise, bar: int) -> None:
 def _drums(canvas: Canvas, exercise: Exercise, bar: int) -> None:
     begin, meter = exercise.bar_lines[bar - 1], exercise.meter_of(bar)
     notes = [note for note in exercise.notes if begin <= note.beat < exercise.bar_lines[bar]]
-    used = {note.drum for note in exercise.notes}
+    used = {note.piece for note in exercise.notes}
     if len(used) > _MOST_NAMED_LANES:
-        used = {note.drum for note in notes}
+        used = {note.piece for note in notes}
     beat_lines(canvas, meter)
     middles = _lanes(canvas, top_down(used))
     radius = 2 if len(used) <= _MOST_NAMED_LANES + 1 else 1
     for note in notes:
         x = beat_x(note.beat - begin, meter.beats)
-        _note(canvas, x, middles[note.drum], radius, PIECES[note.drum].is_cymbal, emphasis(note.velocity))
+        _note(canvas, x, middles[note.piece], radius, PIECES[note.piece].is_cymbal, emphasis(note.velocity))
 
 
 def _lanes(canvas: Canvas, drums: Sequence[str]) -> dict[str, int]:

@@ -58,7 +58,7 @@ class Preview(ExerciseJob):
     def __init__(self, plan: Plan, captures: Mapping[str, Samples], song: SongReader | None = None) -> None:
         super().__init__(Track(replace(plan, mode=Mode()), song, LEAD_FRAMES))
         exercise, bpm = plan.exercise, plan.bpm
-        self._voice = module_of(exercise.played_on).voice({note.drum for note in exercise.notes}, captures)
+        self._voice = module_of(exercise.played_on).voice({note.piece for note in exercise.notes}, captures)
         self._notes, self._repeats = exercise.notes, plan.bars // exercise.bars
         self._times_s = [exercise.seconds_at(note.beat, bpm) for note in exercise.notes]
         ends_s = (

@@ -57,7 +57,7 @@ def parse_exercise_text(text: str, name: str, source: str) -> Exercise:
         name=sheet.words.get("name") or name,
         bpm=sheet.tempos[0].bpm,
         meter=sheet.meters[0].meter,
-        notes=tuple(sorted(sheet.notes, key=lambda note: (note.beat, CODES[note.drum]))),
+        notes=tuple(sorted(sheet.notes, key=lambda note: (note.beat, CODES[note.piece]))),
         bars=sheet.bars,
         tempo_changes=tuple(sheet.tempos[1:]),
         meter_changes=tuple(sheet.meters[1:]),

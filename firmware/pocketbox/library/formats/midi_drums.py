@@ -5,7 +5,7 @@ import re
 from pocketbox.library.formats.midi_events import Key, Track
 from pocketbox.music.pieces import DRUMS, PIECES
 
-DRUM_OF = {note: drum for drum in DRUMS for note in PIECES[drum].midi_notes}
+DRUM_OF = {note: drum for drum in reversed(DRUMS) for note in PIECES[drum].midi_notes}
 DRUM_CHANNEL = 9
 _KIT_NAME = re.compile(r"(?<!steel )(?<!steel)drum|\bkit\b|schlagzeug|batteri|bater.a", re.IGNORECASE)
 

@@ -159,12 +159,14 @@ def _without_doubles(notes: list[Note], exercise: Exercise) -> tuple[Note, ...]:
     latest: dict[str, tuple[int, float]] = {}
     for note in notes:
         time_s = exercise.seconds_at(note.beat)
-        index, latest_s = latest.get(note.drum, (0, -math.inf))
+        # Crashes are cymbals of their own. The other kinds of a drum are ways to strike that same one.
+        struck = note.piece if note.drum == "crash" else note.drum
+        index, latest_s = latest.get(struck, (0, -math.inf))
         if time_s - latest_s < COPIED_NOTE_S:
             kept[index] = replace(kept[index], velocity=max(note.velocity, kept[index].velocity))
             if (note.length_beats or 0) > (kept[index].length_beats or 0):
                 kept[index] = replace(kept[index], length_beats=note.length_beats)
         else:
-            latest[note.drum] = len(kept), time_s
+            latest[struck] = len(kept), time_s
             kept.append(note)
-    return tuple(sorted(kept, key=lambda note: (note.beat, CODES[note.drum])))
+    return tuple(sorted(kept, key=lambda note: (note.beat, CODES[note.piece])))

@@ -69,7 +69,7 @@ def choose_input(inputs: Inputs, signals: Sequence[Samples], cables: Collection[
 
 def voice(pieces: Collection[str], captures: Mapping[str, Samples]) -> Voice:
     strokes = _strokes(pieces, captures)
-    return lambda note, _held_s, first, end: excerpt(strokes[note.drum], first + _ATTACK_FRAMES, end - first)
+    return lambda note, _held_s, first, end: excerpt(strokes[note.piece], first + _ATTACK_FRAMES, end - first)
 
 
 def _best_stroke(drum: str, audio: Samples) -> Samples:
