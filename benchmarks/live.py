@@ -59,7 +59,7 @@ class Take:
         while not isinstance(box.top, Results):
             simulated.wait(TICK_S)
         shift_s = start_s - job.microphone.origin.start_s
-        self.final = [(hit.drum, hit.time_s + shift_s) for hit in job.pipeline.hear_out()]
+        self.final = [(hit.drum, hit.time_s + shift_s) for hit in job.pipeline.hear_out().hits]
         self.duration_s = job.length_frames / RATE_HZ
 
     def _watch(self, job, start_s):

@@ -55,7 +55,7 @@ def heard_again(rig, take):
         StoredSource(rig.box.store, take, lambda _: None),
         rig.box.learned.ears(take.setup.kit).new(),
     )
-    return Pipeline(take.setup, source, ear, Unkept()).hear_out().as_stored()
+    return Pipeline(take.setup, source, ear, Unkept()).hear_out().hits.as_stored()
 
 
 def rushing(ms_a_bar):

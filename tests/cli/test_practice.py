@@ -294,7 +294,7 @@ REFUSALS = [
     (("kit", "remove", "Generic"), "built in"),
     (("kit", "learn", "bass", "kick=kick.wav"), "reserved"),
     (("kit", "learn", "garage", "kick=snare.wav", "snare=silence.wav"), "silence.wav"),
-    (("kit", "learn", "garage", "cowbell=kick.wav"), "cowbell"),
+    (("kit", "learn", "garage", "triangle=kick.wav"), "triangle"),
     (("kit", "learn", "garage", "kick.wav"), "DRUM=FILE"),
     (("kit", "learn", "garage", "kick=kick.wav", "kick=snare.wav"), "twice"),
     (("kit", "learn", "kick=kick.wav", "snare=snare.wav"), "name comes first"),

@@ -19,6 +19,7 @@ from pocketbox.coach.result import Result
 from pocketbox.errors import InputError
 from pocketbox.library.exercises import load_exercise
 from pocketbox.library.store.records import encode_record
+from pocketbox.music.heard import Heard
 from pocketbox.music.hits import Hit, HitTable
 from pocketbox.music.instruments import BASS
 
@@ -49,7 +50,7 @@ def strokes(plan, late_ms=lambda drum, bar, time_s: 0, scatter_ms=3, seed=0):
 
 def judged(plan, hits, first_beat=CALIBRATED):
     stored = Result.from_record(
-        json.loads(encode_record(plan.judge(HitTable.of(hits), first_beat).record))["data"]
+        json.loads(encode_record(plan.judge(Heard(HitTable.of(hits)), first_beat).record))["data"]
     )
     return stored.score, stored.finding
 

@@ -169,7 +169,9 @@ def test_recorded_grooves_agree_with_mido(shared):
             if message.type == "note_on" and message.velocity:
                 played.append((DRUM_OF[message.note], now_s))
         exercise = load_exercise(str(path))
-        assert 0.98 * len(played) <= len(exercise.notes) <= len(played), path.name
+        assert 0.98 * len(played) <= sum(1 + note.ornament for note in exercise.notes) <= len(played), (
+            path.name
+        )
         assert exercise.seconds_at(exercise.notes[-1].beat) == pytest.approx(played[-1][1], abs=0.001)
 
 

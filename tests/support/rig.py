@@ -73,7 +73,7 @@ class GrooveTake(PracticeTake):
 
     @property
     def hits(self):
-        return self.pipeline.hear_out()
+        return self.pipeline.hear_out().hits
 
     @cached_property
     def finished(self):

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Iterator
 
-from pocketbox.coach.figures import Estimate, bar_means, estimate_mean
+from pocketbox.coach.figures import Estimate, bar_means, estimate_mean, wavering_db
 from pocketbox.coach.tally import Tally
+from pocketbox.music.arrays import np
+from pocketbox.music.exercise import DRAG, FLAM
 from pocketbox.music.instruments import instrument_of
 from pocketbox.music.pieces import LABELS
 
 _MIN_NOTES = 8
 _MIN_SLIPS, _MIN_SLIP_SHARE = 3, 0.1
 _MIN_FAULT_MS = 5
+_MIN_FLAT_SHARE, _UNEVEN_GRACE_MS = 0.25, 10
 _CLEAR_ACCENT_DB, _UNEVEN_DB = 3, 4
 
 Finding = tuple[float, str]
@@ -26,7 +29,16 @@ def advise(score: Tally) -> str:
     # At another tempo half of the hits still land near some note, and no one drum is to blame.
     if min(len(score.notes) - played, len(score.extras)) >= max(_MIN_NOTES, len(score.notes) / 4):
         return "Notes do not match: check the exercise and tempo"
-    for findings in (_wrong_notes(score), _timing(score), _lengths(score), _levels(score)):
+    if piece := score.hard_to_hear:
+        return f"{_name(piece)} is hard to hear: move the mic closer to it"
+    for findings in (
+        _wrong_notes(score),
+        _flat_graces(score),
+        _timing(score),
+        _uneven_graces(score),
+        _lengths(score),
+        _levels(score),
+    ):
         if worst := max(findings, default=None):
             return worst[1]
     if score.lengths and (tendency := score.lengths.tendency):
@@ -52,6 +64,22 @@ def _wrong_notes(score: Tally) -> Iterator[Finding]:
             yield figures.missed, f"{_name(drum)} missed {figures.missed} of its {figures.due} notes"
         if figures.extra >= least:
             yield figures.extra, f"{_name(drum)} played {figures.extra} extra {instrument_of([drum]).stroke}s"
+
+
+def _flat_graces(score: Tally) -> Iterator[Finding]:
+    if (graces := score.graces) and graces.flat >= max(_MIN_SLIPS, _MIN_FLAT_SHARE * graces.played):
+        yield graces.flat, f"{graces.flat} of {graces.played} {_ornaments(score)} came out flat"
+
+
+def _uneven_graces(score: Tally) -> Iterator[Finding]:
+    graces = score.graces
+    if graces and graces.played - graces.flat >= _MIN_NOTES and (graces.sd_ms or 0) > _UNEVEN_GRACE_MS:
+        yield 0, f"The gap in your {_ornaments(score)} wavers by {graces.sd_ms:.0f} ms"
+
+
+def _ornaments(score: Tally) -> str:
+    counts = np.bincount(score.table.ornament, minlength=DRAG + 1)
+    return "flams" if counts[FLAM] >= counts[DRAG] else "drags"
 
 
 def _timing(score: Tally) -> Iterator[Finding]:
@@ -128,5 +156,7 @@ def _levels(score: Tally) -> Iterator[Finding]:
             continue
         if (accent := figures.accent) and accent.value + accent.margin < _CLEAR_ACCENT_DB:
             yield _UNEVEN_DB + _CLEAR_ACCENT_DB - accent.value, f"{_name(drum)} accents do not stand out"
-        if (sd_db := figures.level_sd_db) and sd_db > _UNEVEN_DB:
+        if (figures.level_sd_db or 0) > _UNEVEN_DB and (
+            sd_db := wavering_db(score.table, drum) or 0
+        ) > _UNEVEN_DB:
             yield sd_db, f"{_name(drum)} level wavers by {sd_db:.0f} dB: even it out"

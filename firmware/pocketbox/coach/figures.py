@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pocketbox.music.arrays import Doubles, Flags, Ints, np
-from pocketbox.music.exercise import emphasis
-from pocketbox.music.hits import HitTable
+from pocketbox.music.exercise import DRAG, FLAM, PLAIN, emphasis
+from pocketbox.music.hits import SAME_STROKE_S, HitTable
 from pocketbox.music.pieces import LABELS
 from pocketbox.music.table import Table
 
 GRADES = ((87, "Distinction"), (75, "Merit"), (60, "Pass"), (0, "Not yet"))
 _CHANCE_Z = 3.0  # strict, because a take is searched for a dozen faults at once
 _MIN_DRIFT_BARS = 4
+_LOUDER_DB = 2.0
 _MIN_ACCENT_VELOCITY = 15
 
 
@@ -35,13 +36,23 @@ class ScoredNote:
     """The silence written after it."""
     held_ms: float | None = None
     """How long it sounded; None when it was missed."""
+    ornament: int = PLAIN
+    grace_ms: float | None = None
+    """The last grace stroke that was heard, from the main stroke."""
+    earlier_grace_ms: float | None = None
+    is_flat: int = False
+    """A grace stroke was written and could have been heard, but was not."""
+
+    @property
+    def graces_ms(self) -> list[float]:
+        return [ms for ms in (self.earlier_grace_ms, self.grace_ms) if ms is not None]
 
 
 @dataclass(frozen=True, eq=False)
 class NoteTable(Table[ScoredNote]):
     """In order of time."""
 
-    make_row, whole_columns = ScoredNote, ("bar", "velocity")
+    make_row, whole_columns = ScoredNote, ("bar", "velocity", "ornament", "is_flat")
 
     due_s: Doubles
     bar: Ints
@@ -52,6 +63,10 @@ class NoteTable(Table[ScoredNote]):
     length_ms: Doubles
     rest_ms: Doubles
     held_ms: Doubles
+    ornament: Ints
+    grace_ms: Doubles
+    earlier_grace_ms: Doubles
+    is_flat: Ints
 
     @property
     def is_played(self) -> Flags:
@@ -108,6 +123,23 @@ class DrumFigures:
     """Evenness: the spread of levels among strokes that should be equally loud."""
     accent: Estimate | None
     """How many dB the strongest kind of stroke stood above the next kind."""
+
+
+class GraceFigures(NamedTuple):
+    """Of the flams and drags whose main stroke was played."""
+
+    played: int
+    flat: int
+    gap_ms: float | None
+    """The mean time from the last grace stroke to the main one."""
+    sd_ms: float | None
+
+
+def grace_figures(notes: NoteTable) -> GraceFigures | None:
+    own = notes.only(notes.is_played & np.isin(notes.ornament, (FLAM, DRAG)))
+    gaps_ms = -own.grace_ms[~np.isnan(own.grace_ms)]
+    spread_ms = sd_of(gaps_ms) if len(gaps_ms) else None
+    return GraceFigures(len(own), int(own.is_flat.sum()), mean_of(gaps_ms), spread_ms) if own else None
 
 
 def grade_of(accuracy: float) -> str:
@@ -174,6 +206,25 @@ def drift(notes: NoteTable, drums: dict[str, DrumFigures]) -> Estimate | None:
     freedom, span_s = len(times_s) - 2, float(np.ptp(times_s))
     residue = _squares(offsets_ms - slope * times_s)
     return Estimate(slope * span_s, math.sqrt(residue / freedom / _squares(times_s)) * span_s, freedom)
+
+
+def wavering_db(notes: NoteTable, drum: str) -> float | None:
+    """The spread of its levels among strokes that have the same louder drums with them and just before them.
+
+    Those turn a recorder's automatic gain down, and that is not the player's doing.
+    """
+    played = notes.only(notes.is_played & ~np.isnan(notes.level_db))
+    if not (is_own := played.is_drum(drum)).any():
+        return None
+    counts = np.bincount(played.drum)
+    means_db = np.bincount(played.drum, played.level_db) / np.maximum(counts, 1)
+    is_louder = means_db[played.drum] > played.level_db[is_own].mean() + _LOUDER_DB
+    opens = np.diff(played.due_s, prepend=-np.inf) >= SAME_STROKE_S
+    louder = np.bitwise_or.reduceat(is_louder << played.drum % 30, np.flatnonzero(opens))
+    company = ((louder << 30 | np.roll(louder, 1))[np.cumsum(opens) - 1] << 2 | emphasis(played.velocity))[
+        is_own
+    ]
+    return sd_of(*(played.level_db[is_own][company == same] for same in set(company.tolist())))
 
 
 def _dynamics(levels_db: Doubles, velocities: Ints) -> tuple[float | None, Estimate | None]:

@@ -11,9 +11,10 @@ from pocketbox.coach.finding import Finding, Measure
 from pocketbox.coach.result import Result
 from pocketbox.coach.schedule import Schedule, make_schedule
 from pocketbox.coach.score import Score, score_hits
-from pocketbox.coach.stage import Curve
+from pocketbox.coach.wrong_clocks import is_poor, is_shifted, with_recorders_clock
 from pocketbox.music.arrays import Doubles, np
 from pocketbox.music.exercise import Exercise
+from pocketbox.music.heard import Heard
 from pocketbox.music.hits import HitTable
 from pocketbox.music.pieces import PIECES
 
@@ -24,6 +25,8 @@ class FirstBeat(NamedTuple):
     click_s: float | None = None
     """When its click was sent. A file has none."""
     is_fitted: bool = False
+    is_remembered: bool = False
+    """It rests on a latency that was measured some other time."""
 
     @property
     def likeliest_s(self) -> float:
@@ -90,20 +93,31 @@ class Plan:
             self, exercise=self.exercise.pick_bars(1, min(bars, self.exercise.bars)), bars=bars
         ).on(self.drums)
 
-    def judge(self, hits: HitTable, first_beat: FirstBeat, tempo: Curve = ()) -> Result:
-        hits = hits.as_stored()
-        in_order = hits.in_order()
-        return Result(hits, *self.mode.judge(in_order, self, self.placed(in_order, first_beat)))
+    def judge(self, heard: Heard, first_beat: FirstBeat) -> Result:
+        hits = heard.hits.as_stored()
+        heard = heard.changed(lambda hits: hits.as_stored().in_order())
+        result = Result(hits, *self.mode.judge(heard, self, self.placed(heard.hits, first_beat)))
+        if first_beat.is_remembered and result.score and is_poor(result.score):
+            fitted = self.judge(heard, FirstBeat(None, first_beat.click_s))
+            if fitted.score and is_shifted(result.score, fitted.score):
+                return fitted
+        return result
 
     def placed(self, hits: HitTable, first_beat: FirstBeat) -> FirstBeat:
         """If only its click is known, it is fitted to the playing."""
-        at_s, click_s, _ = first_beat
+        at_s, click_s, *_ = first_beat
         if at_s is not None or click_s is None:
             return first_beat
         return FirstBeat(start_after_click_s(hits, self.mode.due_s(self), click_s), click_s, is_fitted=True)
 
-    def score(self, hits: HitTable, first_beat: FirstBeat) -> Score:
-        score = score_hits(hits, self.schedule, first_beat.at_s, self.bars, self.level)
+    def score(self, heard: Heard, first_beat: FirstBeat) -> Score:
+        def rescore(ppm: float) -> Score:
+            schedule = self.schedule.stretched(1 + ppm / 1e6) if ppm else self.schedule
+            return replace(score_hits(heard, schedule, first_beat.at_s, self.bars, self.level), clock_ppm=ppm)
+
+        score = (
+            rescore(0.0) if first_beat.click_s is not None else with_recorders_clock(rescore(0.0), rescore)
+        )
         return replace(score, start_found=True) if first_beat.is_fitted else score
 
 
@@ -199,11 +213,11 @@ class Mode:
         """With what follows `done` rounds set by the last, as heard up to `until_s` in the audio."""
         return plan
 
-    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding | None]:
+    def judge(self, heard: Heard, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding | None]:
         if first_beat.is_fitted:  # to where `analyze` would put it
-            at_s = centre_start_s(hits, plan.schedule, first_beat.likeliest_s, plan.bars)
+            at_s = centre_start_s(heard.hits, plan.schedule, first_beat.likeliest_s, plan.bars)
             first_beat = first_beat._replace(at_s=at_s)
-        return plan.score(hits, first_beat), None
+        return plan.score(heard, first_beat), None
 
     def to_json(self) -> dict[str, Any]:
         return {key: list(value) if type(value) is tuple else value for key, value in asdict(self).items()}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pocketbox.errors import InputError
 from pocketbox.music.arrays import Doubles, Ints, median, np
-from pocketbox.music.exercise import Exercise
+from pocketbox.music.exercise import PLAIN, Exercise
 from pocketbox.music.hits import SAME_STROKE_S
 from pocketbox.music.instruments import (
     instrument_of,
@@ -28,17 +28,22 @@ class Due(NamedTuple):
     velocity: int
     length_s: float | None = None
     """How long a bass note is held."""
+    ornament: int = PLAIN
+    written: int = -1
+    """The code of the piece that was written, if `drum` only stands in for it."""
 
 
 @dataclass(frozen=True, eq=False)
 class DueTable(Table[Due]):
-    make_row, whole_columns = Due, ("bar", "velocity")
+    make_row, whole_columns = Due, ("bar", "velocity", "ornament", "written")
 
     time_s: Doubles
     bar: Ints
     beat: Doubles
     velocity: Ints
     length_s: Doubles
+    ornament: Ints
+    written: Ints
 
 
 @dataclass(frozen=True)
@@ -69,9 +74,18 @@ class Schedule:
         passes, rest_s = divmod(max(0.0, time_s), self.length_s)
         return int(passes) * self.bars + bisect_right(self.bar_lines_s, rest_s) - 1
 
-    def repeated(self, bars: int) -> DueTable:
-        passes, count = -(-bars // self.bars), len(self.notes)
-        due, done = self.notes.only(np.tile(np.arange(count), passes)), np.arange(passes).repeat(count)
+    def stretched(self, ratio: float) -> "Schedule":
+        """As a recorder whose clock runs this much fast would have it."""
+        notes, not_scored = (
+            replace(each, time_s=each.time_s * ratio) for each in (self.notes, self.not_scored)
+        )
+        lines_s = tuple(line_s * ratio for line_s in self.bar_lines_s)
+        return replace(self, notes=notes, not_scored=not_scored, bar_lines_s=lines_s)
+
+    def repeated(self, bars: int, notes: DueTable | None = None) -> DueTable:
+        notes = self.notes if notes is None else notes
+        passes, count = -(-bars // self.bars), len(notes)
+        due, done = notes.only(np.tile(np.arange(count), passes)), np.arange(passes).repeat(count)
         due = replace(due, time_s=due.time_s + done * self.length_s, bar=due.bar + done * self.bars)
         return due[: int(np.searchsorted(due.bar, bars))]
 
@@ -80,9 +94,8 @@ class Schedule:
         return {drum: (start_s + due.time_s[due.is_drum(drum)]).tolist() for drum in due.drums_as_they_come()}
 
     def count_not_scored(self, bars: int) -> dict[str, int]:
-        (passes, more_bars), notes = divmod(bars, self.bars), self.not_scored
-        counts = passes + (notes.bar < more_bars)
-        return {drum: int(counts[notes.is_drum(drum)].sum()) for drum in notes.drums()}
+        notes = self.repeated(bars, self.not_scored)
+        return {drum: int(np.count_nonzero(notes.is_drum(drum))) for drum in self.not_scored.drums()}
 
 
 def _stand_ins(exercise: Exercise, kit_drums: Collection[str]) -> dict[str, str | None]:
@@ -107,11 +120,25 @@ def make_schedule(exercise: Exercise, kit_drums: Collection[str], bpm: float) ->
     time_s = exercise.seconds_at_each(written.beat, bpm)
     length_s = exercise.seconds_at_each(written.beat + written.length_beats, bpm) - time_s
     beat = written.beat - bar_lines[bar]
-    due = DueTable(written.drum, time_s, bar, beat, written.velocity, length_s, names=written.names)
+    due = DueTable(
+        written.drum,
+        time_s,
+        bar,
+        beat,
+        written.velocity,
+        length_s,
+        written.ornament,
+        written.drum,
+        names=written.names,
+    )
     played_on = np.array([due.names.index(kin) if (kin := stand_in.get(d)) else -1 for d in due.names])[
         due.drum
     ]
-    notes = _as_strokes(replace(due, drum=played_on).only(played_on >= 0))
+    notes = _as_strokes(
+        replace(due, drum=played_on, written=np.where(played_on == due.drum, -1, due.drum)).only(
+            played_on >= 0
+        )
+    )
     return Schedule(
         name=exercise.name,
         bpm=bpm,
@@ -125,15 +152,16 @@ def make_schedule(exercise: Exercise, kit_drums: Collection[str], bpm: float) ->
 
 def _as_strokes(notes: DueTable) -> DueTable:
     """Notes that come together on one drum are one stroke."""
-    is_kept, length_s = np.ones(len(notes), bool), notes.length_s.copy()
+    is_kept, length_s, written = np.ones(len(notes), bool), notes.length_s.copy(), notes.written.copy()
     for drum in notes.drums():
         own = np.flatnonzero(notes.is_drum(drum))
         if (np.diff(notes.time_s[own]) < SAME_STROKE_S).any():
             firsts = _stroke_firsts(notes.time_s[own])
             is_kept[np.delete(own, firsts)] = False
+            written[own[firsts]] = np.minimum.reduceat(written[own], firsts)
             # A chord sounds until its last string stops.
             length_s[own[firsts]] = np.fmax.reduceat(length_s[own], firsts)
-    return notes if is_kept.all() else replace(notes, length_s=length_s).only(is_kept)
+    return notes if is_kept.all() else replace(notes, length_s=length_s, written=written).only(is_kept)
 
 
 def _stroke_firsts(times_s: Doubles) -> Ints:

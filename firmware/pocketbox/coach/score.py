@@ -9,13 +9,14 @@ from typing import Any
 
 from pocketbox.coach import alignment
 from pocketbox.coach.advice import advise
-from pocketbox.coach.figures import DrumFigures, NoteTable, ScoredNote, rounded
-from pocketbox.coach.matching import pair_off
-from pocketbox.coach.schedule import DueTable, Schedule, make_schedule
+from pocketbox.coach.figures import DrumFigures, GraceFigures, NoteTable, ScoredNote, rounded
+from pocketbox.coach.pairing import pair
+from pocketbox.coach.schedule import Schedule, make_schedule
 from pocketbox.coach.tally import LEVELS, Tally
 from pocketbox.errors import InputError
-from pocketbox.music.arrays import Ints, np
-from pocketbox.music.exercise import MAX_BPM, MIN_BPM, Exercise
+from pocketbox.music.arrays import np
+from pocketbox.music.exercise import MAX_BPM, MIN_BPM, ORNAMENTS, Exercise
+from pocketbox.music.heard import Heard
 from pocketbox.music.hits import Hit, HitTable
 
 FORMAT = 1
@@ -43,6 +44,9 @@ class Score(Tally):
             "gaps": [vars(g) | {"mean_ms": rounded(g.mean_ms), "sd_ms": rounded(g.sd_ms)} for g in self.gaps],
             "drift_ms": rounded(self.drift.value) if self.drift else None,
             **({"lengths": self.lengths.to_json()} if self.lengths else {}),
+            **({"graces": _graces_json(self.graces)} if self.graces else {}),
+            "left_out": list(self.left_out),
+            "clock_ppm": self.clock_ppm,
             "notes": self._notes_json(),
             "extras": self.extras_table.to_json(),
         }
@@ -50,24 +54,28 @@ class Score(Tally):
     to_record = to_json  # a released name
 
     def _notes_json(self) -> list[dict[str, Any]]:
-        if not self.lengths:
-            return self.table.json_rows(*_NOTE_KEYS)
-        rows = self.table.json_rows(*_NOTE_KEYS, *_LENGTH_KEYS)
-        for row, held in zip(rows, self.lengths.notes, strict=True):
+        """The unsure ones too, in order of time."""
+        rows = _note_rows(self.table, *_NOTE_KEYS, *(_LENGTH_KEYS if self.lengths else ()), is_unsure=False)
+        for row, held in zip(rows, self.lengths.notes if self.lengths else (), strict=False):
             row.update(length_error_ms=held and held.error_ms, rest_kept=held and held.rest_kept)
-        return rows
+        if not self.unsure:
+            return rows
+        return sorted(
+            rows + _note_rows(NoteTable.of(self.unsure), *_NOTE_KEYS, is_unsure=True), key=itemgetter("due_s")
+        )
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Score":
         if data["format"] > FORMAT:
             raise InputError("this score was saved by a newer Pocketbox")
-        written = itemgetter(*_NOTE_KEYS)
-        notes = tuple(
-            ScoredNote(note.get("piece", note["drum"]), *written(note), *map(note.get, _LENGTH_KEYS))
-            for note in data["notes"]
-        )
+        notes = tuple(_read_note(row) for row in data["notes"] if not row.get("unsure"))
+        later = {
+            "unsure": tuple(_read_note(row) for row in data["notes"] if row.get("unsure")),
+            "left_out": tuple(data.get("left_out", ())),
+            "clock_ppm": data.get("clock_ppm", 0.0),
+        }
         extras = HitTable.from_json(data["extras"])
-        return cls(**{key: data[key] for key in _PLAIN_FIELDS}, notes=notes, extras=extras)
+        return cls(**{key: data[key] for key in _PLAIN_FIELDS}, notes=notes, extras=extras, **later)
 
 
 _PLAIN_FIELDS = (
@@ -75,7 +83,29 @@ _PLAIN_FIELDS = (
     *("repeats", "bars", "hits_outside", "folded", "not_scored"),
 )
 _NOTE_KEYS = ("due_s", "bar", "beat", "velocity", "offset_ms", "level_db")
+_WRITTEN = itemgetter(*_NOTE_KEYS)
 _LENGTH_KEYS = ("length_ms", "rest_ms", "held_ms")
+
+
+def _note_rows(notes: NoteTable, *keys: str, is_unsure: bool) -> list[dict[str, Any]]:
+    rows = notes.json_rows(*keys)
+    for row in rows:
+        row["graces_ms"], row["unsure"] = [], is_unsure
+    special = np.flatnonzero((notes.ornament > 0) | ~np.isnan(notes.grace_ms))
+    for at, note in zip(special.tolist(), notes.only(special), strict=True):
+        rows[at].update(graces_ms=note.graces_ms, ornament=ORNAMENTS[note.ornament], flat=bool(note.is_flat))
+    return rows
+
+
+def _read_note(row: dict[str, Any]) -> ScoredNote:
+    earlier_ms, grace_ms = [None, None, *row.get("graces_ms", ())][-2:]
+    graces = ORNAMENTS.index(row.get("ornament")), grace_ms, earlier_ms, row.get("flat", False)
+    fields: Any = row.get("piece", row["drum"]), *_WRITTEN(row), *map(row.get, _LENGTH_KEYS), *graces
+    return ScoredNote(*fields)
+
+
+def _graces_json(graces: GraceFigures) -> dict[str, float | None]:
+    return graces._asdict() | {"gap_ms": rounded(graces.gap_ms), "sd_ms": rounded(graces.sd_ms)}
 
 
 def _drum_json(drum: DrumFigures) -> dict[str, float | None]:
@@ -100,32 +130,29 @@ def score_take(
     bpm = exercise.bpm if bpm is None else bpm
     _check_choices(bpm, start_s, repeats)
     schedule = make_schedule(exercise, kit_drums, bpm)
-    score = score_hits(HitTable.of(hits), schedule, start_s, (repeats or 0) * exercise.bars, level)
-    return replace(score, notes=tuple(score.notes), extras=tuple(score.extras))
+    score = score_hits(Heard(HitTable.of(hits)), schedule, start_s, (repeats or 0) * exercise.bars, level)
+    return replace(score, notes=tuple(score.notes), extras=tuple(score.extras), unsure=tuple(score.unsure))
 
 
-def score_hits(hits: HitTable, schedule: Schedule, start_s: float | None, bars: int, level: str) -> Score:
+def score_hits(heard: Heard, schedule: Schedule, start_s: float | None, bars: int, level: str) -> Score:
     """The one scorer. With 0 `bars`, they are counted from the playing."""
     if level not in LEVELS:
         raise InputError(f"no level is called {level!r}; choose from {', '.join(LEVELS)}")
     _check_length(schedule, -(-bars // schedule.bars) or 1)
-    heard = hits.as_stored().in_order()
+    heard = heard.changed(lambda hits: hits.as_stored().in_order())
 
     start_found = start_s is None
     if start_s is None:
-        start_s = alignment.find_start_s(heard, schedule, bars)
-    bars = bars or alignment.count_bars(heard, schedule, start_s)
+        start_s = alignment.find_start_s(heard.hits, schedule, bars)
+    bars = bars or alignment.count_bars(heard.hits, schedule, start_s)
     repeats = math.ceil(bars / schedule.bars)
     _check_length(schedule, repeats)
 
-    due = schedule.repeated(bars)
-    paired = _pair(due, heard, start_s, schedule.reach_s)
+    notes, is_unsure, unused, left_out = pair(heard, schedule, start_s, bars)
     # The span closes one reach early: a last stroke on the downbeat after the last bar is an ending.
     opens_s = start_s - schedule.reach_s
     closes_s = opens_s + schedule.bar_line_s(bars)
-    is_unused = np.ones(len(heard), bool)
-    is_unused[paired[paired >= 0]] = False
-    extras = heard.only(is_unused & (opens_s <= heard.time_s) & (heard.time_s < closes_s))
+    extras = unused.only((opens_s <= unused.time_s) & (unused.time_s < closes_s))
     return Score(
         exercise_name=schedule.name,
         level=level,
@@ -134,11 +161,13 @@ def score_hits(hits: HitTable, schedule: Schedule, start_s: float | None, bars: 
         start_found=start_found,
         repeats=repeats,
         bars=bars,
-        notes=_scored(due, schedule.bar_line_s(bars), start_s, heard, paired),
+        notes=notes.only(~is_unsure),
         extras=extras,
-        hits_outside=int(np.count_nonzero(is_unused)) - len(extras),
+        hits_outside=len(unused) - len(extras),
         folded=dict(schedule.folded),
         not_scored=schedule.count_not_scored(bars),
+        unsure=notes.only(is_unsure),
+        left_out=left_out,
     )
 
 
@@ -157,29 +186,3 @@ def _check_length(schedule: Schedule, repeats: int) -> None:
         raise InputError(
             f"{schedule.name}: at this tempo and with repeats of {repeats}, it is more than {limit}"
         )
-
-
-def _pair(due: DueTable, heard: HitTable, start_s: float, reach_s: float) -> Ints:
-    """For each note, the index in `heard` of its hit, or -1."""
-    paired = np.full(len(due), -1)
-    for drum in due.drums():
-        notes, hits = np.flatnonzero(due.is_drum(drum)), np.flatnonzero(heard.is_drum(drum))
-        paired[notes] = np.append(hits, -1)[
-            pair_off(start_s + due.time_s[notes], heard.time_s[hits], reach_s)
-        ]
-    return paired
-
-
-def _scored(due: DueTable, end_s: float, start_s: float, heard: HitTable, paired: Ints) -> NoteTable:
-    due_s = (start_s + due.time_s).round(6)
-    played_s, level_db, held_s = (
-        np.append(column, np.nan)[paired] for column in (heard.time_s, heard.level_db, heard.duration_s)
-    )
-    room_s = np.diff(due.time_s, append=end_s)
-    length_s = np.minimum(due.length_s, room_s)
-    held_s[np.isnan(length_s)] = np.nan
-    offset_ms, *lengths_ms = (
-        (1000 * s).round(2) for s in (played_s - due_s, length_s, room_s - length_s, held_s)
-    )
-    written = due.drum, due_s, due.bar + 1, due.beat.round(4), due.velocity
-    return NoteTable(*written, offset_ms, level_db, *lengths_ms, names=due.names)

@@ -4,8 +4,8 @@ from typing import NamedTuple, Self
 
 from pocketbox.coach.plan import FirstBeat
 from pocketbox.coach.result import Result
-from pocketbox.coach.stage import Curve, summarise_stage
-from pocketbox.music.hits import HitTable
+from pocketbox.coach.stage import summarise_stage
+from pocketbox.music.heard import Heard
 
 STAGE_CHECK = "stage_check"
 """The mode of its takes."""
@@ -24,5 +24,5 @@ class StagePlan(NamedTuple):
     def part_heard(self, heard_s: float) -> Self:
         return self
 
-    def judge(self, hits: HitTable, first_beat: FirstBeat, tempo: Curve) -> Result:
-        return Result(hits.as_stored(), stage=summarise_stage(tempo, hits, self.bpm))
+    def judge(self, heard: Heard, first_beat: FirstBeat) -> Result:
+        return Result(heard.hits.as_stored(), stage=summarise_stage(heard.tempo, heard.hits, self.bpm))

@@ -1,17 +1,19 @@
 """What was due and what was played, and the figures that follow from that."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from pocketbox.coach import figures
-from pocketbox.coach.figures import DrumFigures, Estimate, NoteTable, ScoredNote
+from pocketbox.coach.figures import DrumFigures, Estimate, GraceFigures, NoteTable, ScoredNote
 from pocketbox.coach.lengths import LengthFigures, length_figures
 from pocketbox.coach.limb_gaps import Gap, due_gaps
 from pocketbox.music.hits import Hit, HitTable
 
 LEVELS = {"beginner": 40, "intermediate": 20, "pro": 10}
 """How many ms early or late a note may be and still count."""
+_MANY_UNSURE_SHARE = 0.15
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,12 @@ class Tally:
     """The drum that stood in for each piece that the kit lacks."""
     not_scored: dict[str, int]
     """The count of notes for each piece that the kit lacks and has no kin for."""
+    unsure: Sequence[ScoredNote] = ()
+    """Notes that could not have been heard. They are not among `notes`, and so count for nothing."""
+    left_out: Sequence[str] = ()
+    """The pieces that the kit lacks, and that could not be judged."""
+    clock_ppm: float = 0.0
+    """How fast the recorder's clock was found to run. The notes' times allow for it."""
 
     @property
     def window_ms(self) -> int:
@@ -55,6 +63,17 @@ class Tally:
     @cached_property
     def gaps(self) -> list[Gap]:
         return due_gaps(self.table)
+
+    @cached_property
+    def graces(self) -> GraceFigures | None:
+        return figures.grace_figures(self.table)
+
+    @property
+    def hard_to_hear(self) -> str | None:
+        """The piece with most unsure notes, if there are so many that the take says little."""
+        if self.left_out or len(self.unsure) < _MANY_UNSURE_SHARE * (len(self.notes) + len(self.unsure)):
+            return None
+        return Counter(note.drum for note in self.unsure).most_common(1)[0][0]
 
     @cached_property
     def drift(self) -> Estimate | None:

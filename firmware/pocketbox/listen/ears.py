@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from pocketbox.listen.native import Floats
+from pocketbox.music.heard import Heard
 from pocketbox.music.hits import Hit, HitTable
 
 
@@ -36,6 +37,10 @@ class Ear:
 
     def finish_as_table(self) -> HitTable:
         raise NotImplementedError
+
+    def finish_as_heard(self) -> Heard:
+        """`finish`, with all else that it can tell."""
+        return Heard(self.finish_as_table(), tempo=tuple(self.tempo), hears_graces=False)
 
     def finish(self) -> list[Hit]:
         """Call once, at the end of the take."""

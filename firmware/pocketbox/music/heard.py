@@ -1,6 +1,6 @@
 """All that an ear made of a take: what it is sure of, what it doubts, and what it could not have heard."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from pocketbox.music.arrays import Doubles, Samples, np
@@ -30,3 +30,10 @@ class Heard(NamedTuple):
     deafness: Deafness | None = None
     tempo: tuple[tuple[float, float], ...] = ()
     """Seconds and beats a minute."""
+    hears_graces: bool = True
+
+    def changed(self, change: Callable[[HitTable], HitTable]) -> "Heard":
+        """Both the hits and the doubtful ones."""
+        return self._replace(
+            hits=change(self.hits), doubtful=change(self.doubtful) if self.doubtful else None
+        )

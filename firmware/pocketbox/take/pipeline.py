@@ -1,6 +1,6 @@
 """A take, from end to end: source, then ear, then the plan's judgement, then keeper."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -8,15 +8,26 @@ from typing import Protocol
 
 from pocketbox.coach.plan import Plan
 from pocketbox.coach.result import Result
+from pocketbox.coach.score import Score
 from pocketbox.coach.stage_plan import StagePlan
 from pocketbox.errors import InputError
 from pocketbox.library.store.collector import collector_paused
 from pocketbox.library.store.setup import Setup
 from pocketbox.library.store.stored_audio import AudioFacts
-from pocketbox.library.store.take import CLIPPED, INTERRUPTED, KIT_CHANGED, Take
+from pocketbox.library.store.take import (
+    CLIPPED,
+    HARD_TO_HEAR,
+    INTERRUPTED,
+    KIT_CHANGED,
+    LATENCY_CHANGED,
+    LEFT_OUT,
+    UNCALIBRATED,
+    Take,
+)
 from pocketbox.listen.ears import Ear
 from pocketbox.music.arrays import Samples
-from pocketbox.music.hits import RATE_HZ, HitTable
+from pocketbox.music.heard import Heard
+from pocketbox.music.hits import RATE_HZ
 from pocketbox.take.hearing import Hearing
 from pocketbox.take.sources import Source
 
@@ -60,7 +71,7 @@ class Pipeline:
         self.on_audio: Callable[[Samples], None] | None = None
         self._setup, self._keeper = setup, keeper
         self._hearing: Hearing | None = None
-        self._hits: HitTable | None = None
+        self._heard: Heard | None = None
         self._has_failed = False
 
     @property
@@ -69,7 +80,7 @@ class Pipeline:
         marks = [*self.source.marks, *sorted(self._hearing.marks if self._hearing else ())]
         if not self.ear.kit_fits and CLIPPED not in marks:  # clipping changes the sound too
             marks.append(KIT_CHANGED)
-        if (self._hits is not None or self._has_failed) and self._is_cut_short:
+        if (self._heard is not None or self._has_failed) and self._is_cut_short:
             marks.append(INTERRUPTED)
         return tuple(dict.fromkeys(marks))
 
@@ -101,13 +112,13 @@ class Pipeline:
         self.plan = plan
         self._keeper.revise(self._setup_for(plan))
 
-    def hear_out(self) -> HitTable:
-        if self._hits is None:
+    def hear_out(self) -> Heard:
+        if self._heard is None:
             self.pump(is_last=True)
             if self._hearing:
                 self._hearing.flush()
-            self._hits = self.ear.finish_as_table()
-        return self._hits
+            self._heard = self.ear.finish_as_heard()
+        return self._heard
 
     @collector_paused()
     def finish(self) -> Take | None:
@@ -117,22 +128,31 @@ class Pipeline:
         fails or the card has no room for the score.
         """
         with closing(self._keeper) as keeper:
-            hits = None if self._has_failed else self.hear_out()
+            heard = None if self._has_failed else self.hear_out()
             try:
                 plan = self.plan if self.source.is_whole else self.plan.part_heard(self._heard_s)
             except InputError:
-                plan, hits = self.plan, None
+                plan, heard = self.plan, None
             if plan is None:
                 keeper.discard()
                 return None
-            keep = partial(keeper.finish, marks=self.marks, setup=self._setup_for(plan))
-            if hits is None:
-                return keep()
+            keep = partial(keeper.finish, setup=self._setup_for(plan))
+            if heard is None:
+                return keep(marks=self.marks)
             try:
-                return keep(plan.judge(hits, self.source.origin.first_beat, tuple(self.ear.tempo)))
+                result = plan.judge(heard, self.source.origin.first_beat)
+                return keep(result, marks=(*self.marks, *self._marks_of(result.score)))
             except Exception:
-                keep()
+                keep(marks=self.marks)
                 raise
+
+    def _marks_of(self, score: Score | None) -> Iterator[str]:
+        if score and score.start_found and self.source.origin.start_s is not None:
+            yield from (LATENCY_CHANGED, UNCALIBRATED)
+        if score and score.left_out:
+            yield LEFT_OUT
+        if score and score.hard_to_hear:
+            yield HARD_TO_HEAR
 
     def _setup_for(self, plan: Plan | StagePlan) -> Setup:
         return replace(self._setup, plan=plan, origin=self.source.origin)

@@ -92,7 +92,7 @@ def test_a_stored_take_is_heard_the_same_again(home):
     stored = store.takes.get(take.finished.id)
     again = Pipeline(stored.setup, StoredSource(store, stored, lambda _: None), Listener(kit()), Unkept())
     assert len(take.hits) == 24
-    assert (again.hear_out(), again.marks) == (take.hits, ())
+    assert (again.hear_out().hits, again.marks) == (take.hits, ())
 
 
 @pytest.mark.parametrize(

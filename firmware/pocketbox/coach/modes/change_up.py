@@ -10,7 +10,7 @@ from pocketbox.coach.score import Score
 from pocketbox.errors import InputError
 from pocketbox.music.arrays import np
 from pocketbox.music.exercise import Exercise, Meter, Note
-from pocketbox.music.hits import HitTable
+from pocketbox.music.heard import Heard
 from pocketbox.music.pieces import LABELS, PIECES
 from pocketbox.words import counted
 
@@ -75,8 +75,8 @@ class ChangeUp(Mode):
         stretch = self.parts[bar - 1 : bar + 1]
         return "> " * (stretch[0] != stretch[-1]) + NAMES[stretch[-1]]
 
-    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
-        score = plan.score(hits, first_beat)
+    def judge(self, heard: Heard, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
+        score = plan.score(heard, first_beat)
         parts = np.array(self.parts)[score.table.bar - 1]
         by_parts = {count: score.table.only(parts == count) for count in sorted({*self.parts[: score.bars]})}
         by_bar = {bar: score.table.in_bars(bar, bar) for bar in range(1, score.bars + 1)}
@@ -93,7 +93,7 @@ class ChangeUp(Mode):
 
 
 def _in_time(notes: NoteTable, score: Score) -> float:
-    return 100 * notes.count_within(score.window_ms) / len(notes)
+    return 100 * notes.count_within(score.window_ms) / len(notes) if notes else 100.0
 
 
 def _advice(by_parts: dict[int, NoteTable], score: Score) -> str | None:
@@ -106,7 +106,7 @@ def _advice(by_parts: dict[int, NoteTable], score: Score) -> str | None:
         )
         if len(own_ms) < 0.75 * len(notes):
             return f"You missed {len(notes) - len(own_ms)} of the {len(notes)} {NAMES[count]}"
-        if len(rest_ms):
+        if len(own_ms) and len(rest_ms):
             own, rest = estimate_mean(own_ms), estimate_mean(rest_ms)
             apart = own._replace(value=own.value - rest.value, error=(own.error**2 + rest.error**2) ** 0.5)
             if apart.beyond_chance and abs(apart.value) >= _LEAST_FAULT_MS:

@@ -9,6 +9,7 @@ from pocketbox.coach.plan import FirstBeat, Mode, Option, Plan
 from pocketbox.coach.score import Score
 from pocketbox.music.arrays import Doubles, median, np
 from pocketbox.music.exercise import NORMAL_VELOCITY, Exercise, Meter, Note
+from pocketbox.music.heard import Heard
 from pocketbox.music.hits import HitTable
 from pocketbox.music.pieces import LABELS
 
@@ -69,8 +70,9 @@ class FreePlay(Mode):
         beats_s = np.arange(self.beats * plan.bars) * 60 / plan.bpm
         return dict.fromkeys(plan.drums, beats_s)
 
-    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
-        empty = plan.score(hits[:0], first_beat)
+    def judge(self, heard: Heard, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
+        hits = heard.hits
+        empty = plan.score(Heard(hits[:0]), first_beat)
         beats = (hits.time_s - empty.start_s) / (60 / plan.bpm)
         is_inside = (beats > -_ON_BEAT) & (beats < self.beats * empty.bars)
         drums = hits.only(is_inside).drums()
@@ -113,7 +115,8 @@ class FreePlay(Mode):
             np.full(len(own), NORMAL_VELOCITY),
             (1000 * (hits.time_s - due_s)[own]).round(2),
             hits.level_db[own],
-            *[no_length] * 3,
+            *(no_length, no_length, no_length),
+            *(np.zeros(len(own), int), no_length, no_length, np.zeros(len(own), int)),
             names=hits.names,
         )
         extras = hits.only(order[~is_first])

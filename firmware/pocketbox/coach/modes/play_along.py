@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pocketbox.coach.finding import Finding, Point, accuracy_between, is_mostly_missed, percent, signed_ms
 from pocketbox.coach.plan import FirstBeat, Mode, Option, Plan
 from pocketbox.coach.score import Score
-from pocketbox.music.hits import HitTable
+from pocketbox.music.heard import Heard
 
 _SECTION_BARS, _MOST_SECTIONS = 4, 24
 _WEAK_BY_PERCENT = 25
@@ -37,9 +37,9 @@ class PlayAlong(Mode):
     def cue(self, plan: Plan, bar: int) -> str:
         return f"Bar {self.first_bar + bar - 1}"
 
-    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
+    def judge(self, heard: Heard, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
         """Section by section, under the song's own bar numbers."""
-        score = plan.score(hits, first_beat)
+        score = plan.score(heard, first_beat)
         size = _SECTION_BARS * math.ceil(score.bars / _SECTION_BARS / _MOST_SECTIONS)
         rows, points, ranked = [], [], []
         for done in range(0, score.bars, size):

@@ -11,7 +11,7 @@ from pocketbox.coach.finding import Finding, Measure, is_mostly_missed, signed_m
 from pocketbox.coach.plan import FirstBeat, Mode, Offer, Plan
 from pocketbox.coach.score import Score
 from pocketbox.music.arrays import np
-from pocketbox.music.hits import HitTable
+from pocketbox.music.heard import Heard
 from pocketbox.music.pieces import LABELS
 
 _TARGETS_MS = range(-40, 41)
@@ -58,9 +58,11 @@ class Pocket(Mode):
     def target_s(self, drum: str) -> float:
         return self.targets_ms.get(drum, 0) / 1000
 
-    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
-        targets_s = np.array([self.target_s(drum) for drum in hits.names])
-        score = plan.score(replace(hits, time_s=hits.time_s - targets_s[hits.drum]), first_beat)
+    def judge(self, heard: Heard, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
+        targets_s = np.array([self.target_s(drum) for drum in heard.hits.names])
+        score = plan.score(
+            heard.changed(lambda hits: replace(hits, time_s=hits.time_s - targets_s[hits.drum])), first_beat
+        )
         notes, extras = score.table, score.extras_table
         notes = replace(notes, due_s=(notes.due_s + targets_s[notes.drum]).round(6))
         extras = replace(extras, time_s=(extras.time_s + targets_s[extras.drum]).round(6))

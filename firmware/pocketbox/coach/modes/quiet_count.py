@@ -12,6 +12,7 @@ from pocketbox.coach.plan import FirstBeat, Mode, Option, Plan
 from pocketbox.coach.schedule import DueTable
 from pocketbox.coach.score import Score
 from pocketbox.music.arrays import median, np
+from pocketbox.music.heard import Heard
 from pocketbox.music.hits import SAME_STROKE_S, HitTable
 from pocketbox.words import counted
 
@@ -59,9 +60,9 @@ class QuietCount(Mode):
     def silent_bars(self, bars: int) -> Iterable[int]:
         return self.silent
 
-    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
-        score, schedule = plan.score(hits, first_beat), plan.schedule
-        due, times_s = schedule.repeated(score.bars), self._times_without_lean_s(hits, score)
+    def judge(self, heard: Heard, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
+        score, schedule = plan.score(heard, first_beat), plan.schedule
+        due, times_s = schedule.repeated(score.bars), self._times_without_lean_s(heard.hits, score)
         rows, points = [], []
         for first in (bar for bar in self.silent if bar - 1 not in self.silent):
             end = next(bar for bar in range(first, self.silent[-1] + 2) if bar not in self.silent)

@@ -10,6 +10,7 @@ from pocketbox.coach.plan import FirstBeat, Mode, Option, Plan
 from pocketbox.coach.score import Score
 from pocketbox.errors import InputError
 from pocketbox.music.exercise import Exercise, MeterChange, TempoChange
+from pocketbox.music.heard import Heard
 from pocketbox.music.hits import HitTable
 
 CLEAN_ACCURACY, POOR_ACCURACY = GRADES[0][0], GRADES[1][0]
@@ -83,10 +84,10 @@ class SpeedBuilder(Mode):
             self.round(plan, done - 1),
             self.round_starts_s(plan)[done - 1],
         )
-        at_s, click_s, _ = first_beat
+        at_s, click_s, *_ = first_beat
         began = FirstBeat(at_s and at_s + began_s, (click_s or 0.0) + began_s)
         hits = hits.only(hits.time_s > began.likeliest_s - 1)
-        score, bpm = last.score(hits, last.placed(hits, began)), last.bpm
+        score, bpm = last.score(Heard(hits), last.placed(hits, began)), last.bpm
         accuracy = accuracy_between(score, score.start_s + last.schedule.bar_line_s(1) - _EARLY_S, until_s)
         step = 0 if accuracy is None else (accuracy >= CLEAN_ACCURACY) - (accuracy < POOR_ACCURACY)
         next_bpm = min(max(bpm + step * self.step_bpm, SLOWEST_BPM), FASTEST_BPM)
@@ -95,8 +96,8 @@ class SpeedBuilder(Mode):
         change = TempoChange(exercise.bar_lines[done * self.round_bars], next_bpm)
         return replace(plan, exercise=replace(exercise, tempo_changes=(*exercise.tempo_changes, change)))
 
-    def judge(self, hits: HitTable, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
-        score, exercise = plan.score(hits, first_beat), plan.exercise
+    def judge(self, heard: Heard, plan: Plan, first_beat: FirstBeat) -> tuple[Score, Finding]:
+        score, exercise = plan.score(heard, first_beat), plan.exercise
         rows, points = [], []
         for done in range(exercise.bars // self.round_bars):
             lines = (exercise.bar_lines[done * self.round_bars + bar] for bar in (1, self.round_bars))

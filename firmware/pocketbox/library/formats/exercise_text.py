@@ -16,7 +16,10 @@ from pocketbox.library.formats.exercise_limits import (
 from pocketbox.library.formats.text_files import one_line
 from pocketbox.music.exercise import (
     ACCENT_VELOCITY,
+    BUZZ,
     DIFFICULTIES,
+    DRAG,
+    FLAM,
     GHOST_VELOCITY,
     MAX_BPM,
     MIN_BPM,
@@ -32,6 +35,8 @@ from pocketbox.music.pieces import CODES, LABELS, PIECES, piece_called, plain
 
 # No mark depends on its letter case, so an editor that changes case changes nothing.
 _VELOCITIES = {"x": NORMAL_VELOCITY, "o": NORMAL_VELOCITY, ">": ACCENT_VELOCITY, "g": GHOST_VELOCITY}
+_ORNAMENTS = {"f": FLAM, "d": DRAG, "z": BUZZ}
+_ORNAMENTED_VELOCITY = 99  # firm, but no accent is asked for
 _RESTS = ".-"
 _HOLDS = "=_~"
 _MAX_STEPS = 192
@@ -144,6 +149,9 @@ class _Sheet:
     def _read_mark(self, drum: str, mark: str, beat: float, end_beat: float) -> None:
         if mark in _VELOCITIES:
             self.notes.append(Note(drum, beat, _VELOCITIES[mark]))
+        elif mark in _ORNAMENTS:
+            velocity = NORMAL_VELOCITY if mark == "z" else _ORNAMENTED_VELOCITY
+            self.notes.append(Note(drum, beat, velocity, ornament=_ORNAMENTS[mark]))
         elif mark in _HOLDS and not self.is_ringing:
             raise _LineError(f"{mark!r} holds a note on, but no note comes before it")
         self.is_ringing = self.instrument.holds_notes and mark not in _RESTS
@@ -164,7 +172,11 @@ class _Sheet:
     def _check_bar(self, bar: int, marks: str) -> None:
         # To some a dash holds a bass note, and to others it is a rest.
         holds = self.instrument.holds_notes
-        others, first = (_HOLDS + ".", "x (note), = (hold)") if holds else (_RESTS, "x (stroke)")
+        others, first = (
+            (_HOLDS + ".", "x (note), = (hold)")
+            if holds
+            else (_RESTS + "".join(_ORNAMENTS), "x (stroke), f (flam), d (drag), z (buzz)")
+        )
         for mark in marks:
             if mark not in _VELOCITIES and mark not in others:
                 raise _LineError(f"{mark!r} is not a mark; use {first}, > (accent), g (ghost) or . (rest)")

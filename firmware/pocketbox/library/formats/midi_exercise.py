@@ -11,6 +11,7 @@ from pocketbox.library.formats.exercise_limits import MAX_BARS, MAX_NOTES, METER
 from pocketbox.library.formats.midi_bass import bass_keys
 from pocketbox.library.formats.midi_drums import DRUM_OF, drum_keys
 from pocketbox.library.formats.midi_events import Key, MidiError, Song, read_song
+from pocketbox.library.formats.midi_graces import with_graces_folded
 from pocketbox.music.exercise import MAX_BPM, MIN_BPM, Exercise, Meter, MeterChange, Note, TempoChange
 from pocketbox.music.hits import COPIED_NOTE_S
 from pocketbox.music.instruments import BASS, DRUM_KIT, INSTRUMENTS, Instrument
@@ -87,6 +88,8 @@ def _exercise(song: Song, name: str, instrument: str | None) -> Exercise:
         return Note(played_on.pieces[0], beat, key.velocity, max(held, _SHORTEST_BEATS), key.note)
 
     notes = _without_doubles(list(map(note, keys)), exercise)
+    if not played_on.holds_notes:
+        notes = with_graces_folded(notes, exercise)
     ends = [*(each.beat for each in notes[1:]), exercise.bar_lines[-1]]
     return replace(exercise, notes=tuple(map(Note.cut_at, notes, ends)))
 

@@ -11,7 +11,16 @@ from pocketbox.coach.finding import ACCURACY, Measure
 from pocketbox.coach.progress import GROUP, Change, Notes, Trend
 from pocketbox.errors import InputError
 from pocketbox.library.store.records import Report
-from pocketbox.library.store.take import INTERRUPTED, KIT_CHANGED, UNCALIBRATED, XRUN, Summary, Take
+from pocketbox.library.store.take import (
+    HARD_TO_HEAR,
+    INTERRUPTED,
+    KIT_CHANGED,
+    LEFT_OUT,
+    UNCALIBRATED,
+    XRUN,
+    Summary,
+    Take,
+)
 
 
 @dataclass(frozen=True)
@@ -129,10 +138,14 @@ def _chosen_bpm(take: Summary) -> float | None:
 
 
 def _counts(take: Summary) -> bool:
-    may_stop = take.mode_kind.has_own_tempo
-    return take.value is not None and {XRUN, KIT_CHANGED, *[INTERRUPTED] * (not may_stop)}.isdisjoint(
-        take.marks
-    )
+    spoiling = {
+        XRUN,
+        KIT_CHANGED,
+        LEFT_OUT,
+        HARD_TO_HEAR,
+        *[INTERRUPTED] * (not take.mode_kind.has_own_tempo),
+    }
+    return take.value is not None and spoiling.isdisjoint(take.marks)
 
 
 def _is_calibrated(take: Summary) -> bool:

@@ -40,7 +40,10 @@ class Origin(NamedTuple):
 
     @property
     def first_beat(self) -> FirstBeat:
-        return FirstBeat(self.start_s, self.click.first_beat_frame / RATE_HZ if self.click else None)
+        click_s = self.click.first_beat_frame / RATE_HZ if self.click else None
+        return FirstBeat(
+            self.start_s, click_s, is_remembered=bool(self.latency and self.latency.source == "stored")
+        )
 
 
 @dataclass(frozen=True)

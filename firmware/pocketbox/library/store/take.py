@@ -24,9 +24,18 @@ XRUN = "xrun"
 TWO_CLOCKS = "two_clocks"
 KIT_CHANGED = "kit_changed"
 LOUD_TRACK = "loud_track"
+LATENCY_CHANGED = "latency_changed"
+LEFT_OUT = "left_out"
+HARD_TO_HEAR = "hard_to_hear"
 MARKS = {
     KIT_CHANGED: ("kit changed", "This did not sound like the kit as captured, so the score may be wrong."),
     XRUN: ("dropout", "Audio dropped out, so times may have shifted."),
+    LATENCY_CHANGED: (
+        "new latency?",
+        "All was far off the click: the latency has likely changed. Measure it.",
+    ),
+    LEFT_OUT: ("left out", "The box was not taught all these drums, so some notes were not judged."),
+    HARD_TO_HEAR: ("hard to hear", "Many notes were too soft for the microphone, and were not judged."),
     UNCALIBRATED: ("uncalibrated", "No latency is known: spread and gaps hold, but not early and late."),
     CLIPPED: ("clipped", "The input clipped, so hits may be misheard. Turn the gain down."),
     LOUD_TRACK: ("track in mic", "The track is loud in the microphone, so hits may be misheard."),
