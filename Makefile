@@ -41,7 +41,7 @@ wheel: | $(BIN)/python
 SUITES ?=
 scorecard: .venv/has-test .venv/has-scorecard
 	CORPUS=$(SHARED)/corpus $(BIN)/pytest --quiet benchmarks/scorecard_cases.py
-	$(BIN)/python benchmarks/scorecard.py $(SHARED)/scorecard/score.py $(SUITES)
+	$(BIN)/python benchmarks/scorecard.py $(SHARED)/scorecard $(SUITES)
 
 evaluate: .venv/has-evaluate
 	$(BIN)/python benchmarks/evaluate.py $(SHARED)/corpus

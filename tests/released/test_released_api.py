@@ -193,6 +193,8 @@ def test_a_stored_score_is_read_and_written_as_it_was(released, answers):
     for name in ("series 1", "marked", "no start", "bass"):
         take = json.loads((released / f"home/takes/{answers['takes'][name]:06d}.json").read_bytes())["data"]
         stored = take["result"]["score"]
+        if name == "marked":  # its advice took a level that follows the other drums for a wavering one
+            assert stored.pop("advice") == "Hi-hat level wavers by 5 dB: even it out"
         assert_contains(json.loads(json.dumps(Score.from_json(stored).to_json())), stored, name)
 
 

@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from pocketbox.cli.data import open_store
 from pocketbox.cli.exercise import bar_range
@@ -19,11 +20,12 @@ from pocketbox.cli.output import print_json, printable, warn
 from pocketbox.cli.score_view import render_score
 from pocketbox.coach import figures
 from pocketbox.coach.click import FASTEST_BPM, SLOWEST_BPM
-from pocketbox.coach.plan import Plan
+from pocketbox.coach.plan import FirstBeat, Plan
 from pocketbox.coach.played_tempo import better_bpm
 from pocketbox.coach.schedule import Schedule
 from pocketbox.coach.score import Score
 from pocketbox.coach.tally import LEVELS
+from pocketbox.coach.wrong_clocks import is_shifted
 from pocketbox.errors import InputError
 from pocketbox.library.audio_file import AudioFile
 from pocketbox.library.exercises import load_exercise
@@ -33,7 +35,8 @@ from pocketbox.library.store.setup import Origin, Setup
 from pocketbox.library.store.take import CLIPPED, INTERRUPTED, UNCALIBRATED, Take
 from pocketbox.library.store.teacher_marks import TeacherMarks
 from pocketbox.listen.ears import Ear
-from pocketbox.music.hits import Hit
+from pocketbox.music.heard import Heard
+from pocketbox.music.hits import Hit, HitTable
 from pocketbox.music.instruments import instrument_of
 from pocketbox.take.pipeline import Pipeline
 from pocketbox.take.sources import FileSource
@@ -118,7 +121,7 @@ def run(args: argparse.Namespace) -> None:
     if player:
         store.add_player(player)
     score, warnings = take.score, recording_warnings(audio, ear) + ([nearly_full] if nearly_full else [])
-    doubts = _mismatches(score, take.result.hits, plan.schedule, audio.duration_s)
+    doubts = _mismatches(score, take.result.hits, plan, audio.duration_s)
     warnings += [f"{audio.path}: {doubt}" for doubt in doubts]
 
     opinions = TeacherMarks(store.home, store.report).standards().opinions(take)
@@ -136,7 +139,7 @@ def run(args: argparse.Namespace) -> None:
         warn(warning)
 
 
-def _mismatches(score: Score, hits: Sequence[Hit], schedule: Schedule, end_s: float) -> Iterator[str]:
+def _mismatches(score: Score, hits: Sequence[Hit], plan: Plan, end_s: float) -> Iterator[str]:
     """Causes of a low score that lie in the recording or the flags, and not in the playing."""
     missed_s = [note.due_s for note in score.notes if note.offset_ms is None]
     if before := sum(due_s < 0 for due_s in missed_s):
@@ -144,10 +147,19 @@ def _mismatches(score: Score, hits: Sequence[Hit], schedule: Schedule, end_s: fl
     if after := sum(due_s > end_s for due_s in missed_s):
         yield f"ends with {counted(after, 'note')} still due, counted as missed"
     if score.grade == figures.grade_of(0):
-        if bpm := better_bpm(hits, schedule, score.bpm, SLOWEST_BPM, FASTEST_BPM):
+        if bpm := better_bpm(hits, plan.schedule, score.bpm, SLOWEST_BPM, FASTEST_BPM):
             yield f"was scored at {score.bpm:.5g} bpm, but played at about {bpm}; try --bpm {bpm}"
+        elif not score.start_found and (start_s := _better_start_s(score, hits, plan)) is not None:
+            yield f"fits far better with its first beat at {start_s:.3f} s; check --start and the latency"
         elif not score.start_found and score.hits_outside > len(hits) / 2:
             yield "most of its hits lie outside the bars that were scored; check --start and --repeats"
+
+
+def _better_start_s(score: Score, hits: Sequence[Hit], plan: Plan) -> float | None:
+    """One that a latency could account for."""
+    near = FirstBeat(None, click_s=score.start_s)
+    fitted = replace(plan, bars=score.bars).judge(Heard(HitTable.of(hits)), near).score
+    return fitted.start_s if fitted and is_shifted(score, fitted) else None
 
 
 def _due_s(schedule: Schedule, start_s: float, end_s: float) -> dict[str, list[float]]:

@@ -175,6 +175,8 @@ def _describe(exercise: Exercise, width: int) -> Iterator[str]:
     yield ""
     plain = "x note   = held" if exercise.played_on.holds_notes else "x stroke"
     yield f"{plain}   > accent   g ghost note   . rest"
+    if any(note.ornament for note in exercise.notes):
+        yield "f flam   d drag   z buzz"
     if rounded:
         yield "Notes are drawn at the nearest step. Scoring uses their exact times."
     yield from textwrap.wrap(_changes(exercise), width)
@@ -204,7 +206,9 @@ def _draw_bars(exercise: Exercise, divisions: list[int]) -> list[dict[str, str]]
         bar, step = place(note.beat)
         if step == meters[bar].count * divisions[bar]:
             bar, step = (bar + 1, 0) if bar + 1 < exercise.bars else (bar, step - 1)
-        bars[bar][note.piece][step] = "gx>"[emphasis(note.velocity)]
+        bars[bar][note.piece][step] = (
+            " fdz"[note.ornament] if note.ornament else "gx>"[emphasis(note.velocity)]
+        )
     return [
         {
             drum: " ".join("".join(marks[at : at + division]) for at in range(0, len(marks), division))

@@ -97,9 +97,10 @@ def take_lanes(score: Score, look: Look) -> list[str]:
             bars = ("".join(marks.get((drum, at), " ") for at in columns) for _, columns in system)
             lines.append(f"{label}|{'|'.join(bars)}|")
     key = [f"{look.paint(mark, meaning)} {meaning}" for meaning, mark in _MARKS.items()]
+    key += [f"{look.paint('?', 'faint')} unsure"] * bool(score.unsure)
     length_key = [f"{look.paint(*mark)} {verdict}" for verdict, mark in _LENGTH_MARKS.items()]
     more = [length_key] if score.lengths else []
-    if room >= 48:
+    if room >= 48 + 11 * bool(score.unsure):
         return [*lines, *(" " * indent + "   ".join(each) for each in (key, *more))]
     return [*lines, *map("  ".join, (key[:3], key[3:], *more))]
 
@@ -138,7 +139,10 @@ def _marks(score: Score, step_s: float, look: Look) -> dict[tuple[str, int], str
             meanings[place] = "in time"
         else:
             meanings[place] = max(("early", "late", "missed"), key=lambda side: sides[side])
-    return {place: look.paint(_MARKS[meaning], meaning) for place, meaning in meanings.items()}
+    unsure = {
+        (note.drum, _column(score, note.due_s, step_s)): look.paint("?", "faint") for note in score.unsure
+    }
+    return unsure | {place: look.paint(_MARKS[meaning], meaning) for place, meaning in meanings.items()}
 
 
 def _length_marks(score: Score, step_s: float, look: Look) -> dict[tuple[str, int], str]:

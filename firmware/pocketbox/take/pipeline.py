@@ -141,7 +141,9 @@ class Pipeline:
                 return keep(marks=self.marks)
             try:
                 result = plan.judge(heard, self.source.origin.first_beat)
-                return keep(result, marks=(*self.marks, *self._marks_of(result.score)))
+                marks = (*self.marks, *self._marks_of(result.score))
+                # Strokes on pieces that were never taught do not fit the kit either.
+                return keep(result, marks=[m for m in marks if m != KIT_CHANGED or LEFT_OUT not in marks])
             except Exception:
                 keep(marks=self.marks)
                 raise

@@ -47,10 +47,10 @@ def draw_live(
 
 
 def _lanes(drums: list[str]) -> list[list[str]]:
-    """On a big kit the cymbals share a lane, and so do the toms. It shows whichever was struck last."""
+    """On a big kit each family shares a lane, and so does all metal. It shows whichever was struck last."""
     lanes: dict[str, list[str]] = {}
     for drum in drums:
-        family = "cymbal" if PIECES[drum].is_cymbal else PIECES[drum].family
+        family = PIECES[drum].family if PIECES[drum].family in ("kick", "snare", "tom") else "metal"
         lanes.setdefault(family if len(drums) > _MOST_LANES else drum, []).append(drum)
     return list(lanes.values())
 

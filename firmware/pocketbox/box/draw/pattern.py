@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_TOP
-from pocketbox.music.exercise import Exercise, Meter, emphasis
+from pocketbox.music.exercise import BUZZ, Exercise, Meter, emphasis
 from pocketbox.music.pieces import PIECES, top_down
 
 GRID_LEFT = 18
@@ -65,6 +65,15 @@ def _drums(canvas: Canvas, exercise: Exercise, bar: int) -> None:
     for note in notes:
         x = beat_x(note.beat - begin, meter.beats)
         _note(canvas, x, middles[note.piece], radius, PIECES[note.piece].is_cymbal, emphasis(note.velocity))
+        _ornament(canvas, x, middles[note.piece], radius, note.ornament)
+
+
+def _ornament(canvas: Canvas, x: int, y: int, radius: int, ornament: int) -> None:
+    """A tick before the note for each grace stroke, and a dotted tail after a buzz."""
+    if ornament == BUZZ:
+        canvas.dots(x + radius + 2, y, min(5, WIDTH - x - radius - 2), 1)
+    for grace in range(ornament % BUZZ):
+        canvas.fill(x - radius - 2 - 2 * grace, y - radius, 1, radius + 1)
 
 
 def _lanes(canvas: Canvas, drums: Sequence[str]) -> dict[str, int]:

@@ -8,7 +8,7 @@ from pocketbox.box.draw import widgets
 from pocketbox.box.draw.canvas import WIDTH, Canvas
 from pocketbox.box.draw.fonts import BOLD, DIGITS, SMALL
 from pocketbox.box.draw.widgets import BODY_BOTTOM, BODY_LINES, BODY_TOP
-from pocketbox.coach.figures import DrumFigures
+from pocketbox.coach.figures import DrumFigures, GraceFigures
 from pocketbox.coach.finding import signed_ms
 from pocketbox.coach.limb_gaps import Gap
 from pocketbox.coach.score import Score
@@ -49,6 +49,7 @@ def detail_pages(
         *(partial(_leans, score, due[rows]) for rows in pagefuls(len(due))),
         *(partial(_along_bar, score, drum, meter) for drum, figures in due if figures.missed < figures.due),
         *lengths,
+        *([partial(_graces, score.graces)] if score.graces else []),
         *(partial(_gaps, gaps[rows]) for rows in pagefuls(len(gaps))),
         *(partial(_counts, counted[rows]) for rows in pagefuls(len(counted))),
         *remark_pages(remarks),
@@ -97,6 +98,12 @@ def _along_bar(score: Score, drum: str, meter: Meter, canvas: Canvas) -> None:
     offsets_ms = [(note.beat, note.offset_ms) for note in score.notes if note.drum == drum]
     title = "Start" if score.lengths else widgets.sentence(_NAMES[drum])
     along_bar(title, ("late", "due", "early"), offsets_ms, score.window_ms, meter, canvas)
+    for note in (note for note in score.unsure if note.drum == drum):
+        canvas.frame(_beat_x(note.beat, meter) - 1, BODY_TOP + 3, 3, 3)
+
+
+def _beat_x(beat: float, meter: Meter) -> int:
+    return min(max(_CHART_LEFT + round((WIDTH - _CHART_LEFT) * beat / meter.beats), _CHART_LEFT), WIDTH - 3)
 
 
 def along_bar(
@@ -120,12 +127,22 @@ def along_bar(
     for count in range(0, meter.count, 1 + meter.count // 17):
         canvas.fill(_CHART_LEFT + round(width * count / meter.count), BODY_TOP - 1, 1, 3)
     for beat, error_ms in errors_ms:
-        x = min(max(_CHART_LEFT + round(width * beat / meter.beats), _CHART_LEFT), WIDTH - 3)
+        x = _beat_x(beat, meter)
         if error_ms is None:
             canvas.dots(x - 1, BODY_BOTTOM - 3, 3, 3)
             canvas.fill(x, BODY_BOTTOM - 2, 1, 1)
         else:
             canvas.fill(x - 2, _CHART_MIDDLE - round(error_ms * per_ms), 5, 1)
+
+
+def _graces(graces: GraceFigures, canvas: Canvas) -> None:
+    widgets.heading(canvas, "Grace strokes", f"{graces.played} played")
+    widgets.figure_rows(
+        canvas,
+        ("Gap", "-" if graces.gap_ms is None else f"{graces.gap_ms:.0f} ms"),
+        ("Evenness", "-" if graces.sd_ms is None else f"±{graces.sd_ms:.0f} ms"),
+        ("Came out flat", str(graces.flat)),
+    )
 
 
 def _gaps(gaps: Sequence[Gap], canvas: Canvas) -> None:

@@ -8,9 +8,8 @@ from pocketbox.box.draw.pattern import draw_pattern
 from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.box.screen import UP, Screen
 from pocketbox.box.screens.hear import HearExercise
-from pocketbox.box.screens.new_kit import NoKit
 from pocketbox.box.screens.options import Options
-from pocketbox.box.screens.take import TakeScreen
+from pocketbox.box.screens.start import start_take
 from pocketbox.coach.plan import Plan
 from pocketbox.errors import InputError
 
@@ -42,11 +41,7 @@ class Practice(Screen):
             self._plan = make_plan(choices, exercise)
 
     def ok(self) -> None:
-        box = self.box
-        if kit := box.kit():
-            box.open(TakeScreen(box, lambda: self._plan, kit))
-        else:
-            box.open(NoKit(box, start=self.ok))
+        start_take(self.box, lambda: self._plan)
 
     def move(self, step: int) -> None:
         self.box.open(HearExercise(self.box, self._plan) if step == UP else Options(self.box))

@@ -32,7 +32,9 @@ class Results(Screen):
         assert take.score and isinstance(plan, Plan), "only a saved score is shown"
         self.take, self.score, self._again = take, take.score, again
         self._plan = replace(plan, bars=self.score.bars)
-        self._footing = short_footing(take.marks, take.setup.origin.latency, take.setup.kit.name)
+        self._footing = short_footing(
+            take.marks, take.setup.origin.latency, take.setup.kit.name, self.score.left_out
+        )
         meters = [plan.exercise.meter, *(change.meter for change in plan.exercise.meter_changes)]
         longest = max(meters, key=lambda meter: meter.beats)
         self._finding = take.finding

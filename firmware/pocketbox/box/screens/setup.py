@@ -53,13 +53,13 @@ _DISTANCE = Step(
     "Sound takes 3 ms a metre. Tell the box how far the mic is from the snare.",
     lambda box, then: box.open(Distance(box, then)),
 )
-_LATENCY = Step(
+LATENCY_STEP = Step(
     "Latency",
     "Take the headphones off and hold one earcup against the mic. The box will chirp.",
     lambda box, then: box.open(LatencyCheck(box, then)),
 )
 _KIT = Step("Kit", "The box names each drum in turn. Play it five times, from soft to hard.", new_kit)
-_ALL_STEPS = (_LEVEL, _DISTANCE, _LATENCY, _KIT)
+_ALL_STEPS = (_LEVEL, _DISTANCE, LATENCY_STEP, _KIT)
 
 
 class Guide(Screen):
@@ -110,7 +110,7 @@ class SetupMenu(Menu):
         return [
             Item("Level", lambda: box.open(Guide(box, [_LEVEL]))),
             Item("Mic distance", lambda: box.open(Distance(box)), f"{box.choices.microphone_cm} cm"),
-            Item("Latency", lambda: box.open(Guide(box, [_LATENCY])), latency),
+            Item("Latency", lambda: box.open(Guide(box, [LATENCY_STEP])), latency),
             Item("Click volume", self._volume, str(box.deck.volume)),
             Item("Audio device", self._device),
             Item("All steps again", lambda: box.open(Guide(box, _ALL_STEPS))),

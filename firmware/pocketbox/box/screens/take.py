@@ -13,6 +13,7 @@ from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.screens.job import JobScreen
 from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.results import Results
+from pocketbox.box.screens.setup import LATENCY_STEP, Guide
 from pocketbox.box.sound import PracticeTake
 from pocketbox.coach.click import Position
 from pocketbox.coach.plan import Plan
@@ -20,7 +21,7 @@ from pocketbox.coach.running import RunningScore
 from pocketbox.library.store.collector import collector_paused
 from pocketbox.library.store.kits import StoredKit
 from pocketbox.library.store.setup import Setup
-from pocketbox.library.store.take import KIT_CHANGED, MARKS, Take
+from pocketbox.library.store.take import KIT_CHANGED, LATENCY_CHANGED, MARKS, Take
 from pocketbox.music.hits import RATE_HZ
 from pocketbox.take.instruments.interface import Inputs
 from pocketbox.take.microphone import Microphone
@@ -93,6 +94,13 @@ class TakeScreen(JobScreen[PracticeTake]):
             _, text = MARKS[KIT_CHANGED]
             redo = CaptureScreen(box, self._kit.name, list(self._kit.captures), then=lambda: None)
             box.open(Message(box, "Kit has changed", text, ok="Capture again", then=lambda: box.open(redo)))
+        if take and LATENCY_CHANGED in take.marks:
+            _, text = MARKS[LATENCY_CHANGED]
+            box.open(
+                Message(
+                    box, "Latency?", text, ok="Measure", then=lambda: box.open(Guide(box, [LATENCY_STEP]))
+                )
+            )
         if job.failure:
             kept = "What was played is kept." if take else "No bar had been played."
             box.open(Message(box, "Take stopped", f"{job.failure.rstrip('.')}. {kept}"))

@@ -10,10 +10,9 @@ from pocketbox.box.draw.fonts import BOLD, SMALL
 from pocketbox.box.screen import UP, Screen
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.message import Message
-from pocketbox.box.screens.new_kit import NoKit
 from pocketbox.box.screens.practice import tempo_note
 from pocketbox.box.screens.progress import ProgressList
-from pocketbox.box.screens.take import TakeScreen
+from pocketbox.box.screens.start import start_take
 from pocketbox.box.screens.training_options import TrainingOptions
 from pocketbox.box.training import training_plan
 from pocketbox.coach.modes import MODES
@@ -52,10 +51,8 @@ class Training(Screen):
         box = self.box
         if not self._plan:
             box.open(Message(box, self._kind.title, self._trouble))
-        elif kit := box.kit():
-            box.open(TakeScreen(box, self._fresh_plan, kit))
         else:
-            box.open(NoKit(box, start=self.ok))
+            start_take(box, self._fresh_plan)
 
     def _fresh_plan(self) -> Plan:
         box = self.box

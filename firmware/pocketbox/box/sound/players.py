@@ -21,7 +21,7 @@ from pocketbox.take.track import SongReader, Track
 _CLICK_GAIN = 0.35
 _TAKE_PEAK, _MOST_BOOST = 0.6, 30
 _UNWRITTEN_BEATS = 0.125  # how long a note is held that has no length
-_EARLY_FRAMES = RATE_HZ // 100  # a stroke begins a little before its onset
+_EARLY_FRAMES = RATE_HZ // 10  # grace strokes come before their note
 
 
 class ExerciseJob(Job):

@@ -10,8 +10,10 @@ from pocketbox.library.store.take import Take
 from pocketbox.music.hits import Hit
 
 IN_TIME, EARLY, LATE, MISSED, EXTRA, UNSCORED = "in time", "early", "late", "missed", "extra", "not scored"
+UNSURE, GRACE = "unsure", "grace"
 _SAME_HIT_S = 0.0001  # a score rounds its times
 _LOUD_VELOCITY = 105
+_GRACE_UNDER_DB = 15  # for one that was too doubtful to be stored as a hit
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +44,8 @@ def events_of(take: Take) -> list[Event]:
     def played(drum: str, outcome: str, time_s: float, level_db: float) -> Event:
         slot = round(time_s / _SAME_HIT_S)
         key = next((key for near in (0, -1, 1) if (key := (drum, slot + near)) in unclaimed), None)
-        duration_s = unclaimed.pop(key).duration_s if key else None
+        hit = unclaimed.pop(key) if key else None
+        duration_s, level_db = (hit.duration_s, hit.level_db) if hit else (None, level_db)
         # General MIDI's curve: the level goes as 40 log10 of the velocity.
         velocity = round(_LOUD_VELOCITY * 10 ** (min(level_db - loud_db.get(drum, level_db), 10) / 40))
         velocity = min(max(velocity, 1), 127)
@@ -55,9 +58,16 @@ def events_of(take: Take) -> list[Event]:
             if note.offset_ms is not None:
                 outcome = outcome_of(note.offset_ms, score.window_ms)
                 event = played(note.drum, outcome, note.due_s + note.offset_ms / 1000, note.level_db or 0.0)
+            for grace_ms in note.graces_ms:
+                grace_s = event.time_s + grace_ms / 1000
+                events.append(played(note.drum, GRACE, grace_s, (note.level_db or 0.0) - _GRACE_UNDER_DB))
             event = replace(event, written_s=note.length_ms and note.length_ms / 1000, held=held)
             events.append(
                 replace(event, due_s=note.due_s, offset_ms=note.offset_ms, bar=note.bar, beat=note.beat + 1)
+            )
+        for note in score.unsure:
+            events.append(
+                Event(note.drum, UNSURE, note.due_s, due_s=note.due_s, bar=note.bar, beat=note.beat + 1)
             )
         events += [played(hit.drum, EXTRA, hit.time_s, hit.level_db) for hit in score.extras]
     events += [played(hit.drum, UNSCORED, hit.time_s, hit.level_db) for hit in list(unclaimed.values())]

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pocketbox.library.export.events import IN_TIME, UNSCORED, Event
 from pocketbox.library.store.take import Summary, Take
 from pocketbox.library.store.teacher_marks import Standards
-from pocketbox.music.pieces import LABELS
+from pocketbox.music.pieces import LABELS, drum_of
 
 Cell = str | float | None
 
@@ -22,13 +22,13 @@ _NUMBER_OR_DATE = re.compile(r"[\d\s.,:/%$()eE+-]*\d[\s%)]*")
 def take_csv(take: Take, events: Sequence[Event]) -> bytes:
     headings = (
         "take player exercise drum outcome bar beat due_s played_s offset_ms level_db velocity duration_s "
-        "written_s length_error_ms length rest"
+        "written_s length_error_ms length rest piece"
     )
     who = (take.id, take.setup.player, take.summary.title)
     rows = (
-        (*who, e.drum, e.outcome, e.bar, e.beat, e.due_s, e.time_s if e.velocity else None, e.offset_ms,
-         e.level_db and round(e.level_db, 1), e.velocity, e.duration_s, e.written_s,
-         *((e.held.error_ms, e.held.verdict, _RESTS[e.held.rest_kept]) if e.held else [None] * 3))
+        (*who, drum_of(e.drum), e.outcome, e.bar, e.beat, e.due_s, e.time_s if e.velocity else None,
+         e.offset_ms, e.level_db and round(e.level_db, 1), e.velocity, e.duration_s, e.written_s,
+         *((e.held.error_ms, e.held.verdict, _RESTS[e.held.rest_kept]) if e.held else [None] * 3), e.drum)
         for e in events
     )  # fmt: skip
     return _csv(headings.split(), rows)

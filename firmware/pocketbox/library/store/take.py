@@ -32,7 +32,7 @@ MARKS = {
     XRUN: ("dropout", "Audio dropped out, so times may have shifted."),
     LATENCY_CHANGED: (
         "new latency?",
-        "All was far off the click: the latency has likely changed. Measure it.",
+        "Every stroke was equally far off the click, so the latency has likely changed.",
     ),
     LEFT_OUT: ("left out", "The box was not taught all these drums, so some notes were not judged."),
     HARD_TO_HEAR: ("hard to hear", "Many notes were too soft for the microphone, and were not judged."),

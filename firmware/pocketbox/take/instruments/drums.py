@@ -14,6 +14,7 @@ from pocketbox.listen.ears import Ear
 from pocketbox.listen.generic import GenericListener, LiveKit
 from pocketbox.listen.method import DEFAULT_METHOD, Method
 from pocketbox.music.arrays import Samples
+from pocketbox.music.exercise import BUZZ, DRAG, FLAM, PLAIN, Note
 from pocketbox.music.hits import RATE_HZ
 from pocketbox.music.instruments import BUILT_IN_KITS, GENERIC
 from pocketbox.music.pieces import with_stand_ins
@@ -23,6 +24,12 @@ _DRUMS_PEAK = 0.6
 _QUIETEST_DRUM = 0.25  # of the loudest, however far from the microphone it stood
 _STROKE_FRAMES = round(RING_S * RATE_HZ)
 _ATTACK_FRAMES = RATE_HZ // 500  # kept from before the onset
+_ORNAMENT_STROKES = {  # seconds from the note, and gain
+    PLAIN: ((0.0, 1.0),),
+    FLAM: ((-0.025, 0.25), (0.0, 1.0)),
+    DRAG: ((-0.08, 0.22), (-0.04, 0.22), (0.0, 1.0)),
+    BUZZ: tuple((0.022 * bounce, 0.7 * 0.75**bounce) for bounce in range(7)),
+}
 
 
 class CapturedEars(Ears):
@@ -69,7 +76,15 @@ def choose_input(inputs: Inputs, signals: Sequence[Samples], cables: Collection[
 
 def voice(pieces: Collection[str], captures: Mapping[str, Samples]) -> Voice:
     strokes = _strokes(pieces, captures)
-    return lambda note, _held_s, first, end: excerpt(strokes[note.piece], first + _ATTACK_FRAMES, end - first)
+
+    def sound(note: Note, _held_s: float, first: int, end: int) -> Samples:
+        parts = (
+            gain * excerpt(strokes[note.piece], first + _ATTACK_FRAMES - round(at_s * RATE_HZ), end - first)
+            for at_s, gain in _ORNAMENT_STROKES[note.ornament]
+        )
+        return np.asarray(sum(parts), np.float32)
+
+    return sound
 
 
 def _best_stroke(drum: str, audio: Samples) -> Samples:

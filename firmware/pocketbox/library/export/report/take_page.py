@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from pocketbox.coach.figures import GraceFigures
 from pocketbox.coach.limb_gaps import Gap
 from pocketbox.coach.result import Result
 from pocketbox.coach.score import Score
-from pocketbox.library.export.events import Event
+from pocketbox.library.export.events import GRACE, UNSURE, Event
 from pocketbox.library.export.report import charts
 from pocketbox.library.export.report.finding_section import finding_section
 from pocketbox.library.export.report.length_section import length_section
@@ -63,6 +64,7 @@ def take_page(
         _playing(take, score, events, f"{stem}.wav" if has_audio else None),
         _drums(score) if score else _plain_figures(take.result) if take.result and not check else None,
         length_section(score, score.lengths) if score and score.lengths else None,
+        _graces(score.graces) if score and score.graces else None,
         _gaps(score.gaps) if score and score.gaps and mode.has_limb_gaps else None,
         section("Files", "", tag("div.files", files), id="files"),
     )
@@ -84,6 +86,12 @@ def _hero(take: Take, score: Score | None) -> Markup:
         warnings += [f"{drum_name(drum)} notes were played on the {drum_name(kin).lower()}."
                      for drum, kin in score.folded.items()]  # fmt: skip
         warnings += [f"{drum_name(drum)} is not in the kit, and is not scored." for drum in score.not_scored]
+        if score.unsure:
+            warnings.append(
+                f"The box is unsure of {counted(len(score.unsure), 'note')}, left out of the score."
+            )
+        if score.clock_ppm:
+            warnings.append(f"The recorder's clock was {score.clock_ppm:+.0f} ppm off, which is allowed for.")
     advice = take.result.advice if take.result else "This take has not been scored."
     words = tag(
         "div",
@@ -115,7 +123,8 @@ def _playing(take: Take, score: Score | None, events: Sequence[Event], wav: str 
         tag("button", "+", type="button", data_zoom=2, aria_label="Zoom in"),
         hidden=True,
     )
-    outcomes = ("due", "in time", "early", "late", "missed", "extra") if score else ()
+    outcomes: tuple[str, ...] = ("due", "in time", "early", "late", "missed", "extra") if score else ()
+    outcomes += tuple(each for each in (GRACE, UNSURE) if any(event.outcome == each for event in events))
     key = [tag("span", tag(f"i.{each.replace(' ', '-')}"), each.capitalize()) for each in outcomes]
     card = tag(
         "div.card.flush",
@@ -164,6 +173,16 @@ def _drums(score: Score) -> Markup:
         tag("div.cards", cards()),
         id="drums",
     )
+
+
+def _graces(graces: GraceFigures) -> Markup:
+    figures = (
+        figure("–" if graces.gap_ms is None else f"{graces.gap_ms:.1f}", "gap, ms"),
+        figure("–" if graces.sd_ms is None else f"±{graces.sd_ms:.1f}", "evenness, ms"),
+        figure(f"{graces.flat} of {graces.played}", "came out flat"),
+    )
+    lede = "How far the last grace stroke of each flam or drag lay before its main stroke."
+    return section("Grace strokes", lede, tag("div.card.figures", figures), id="graces")
 
 
 def _gaps(gaps: Sequence[Gap], together: str = "due") -> Markup:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from pocketbox.coach.plan import Plan
 from pocketbox.coach.score import Score
-from pocketbox.library.export.events import EXTRA, MISSED, Event
+from pocketbox.library.export.events import EXTRA, GRACE, MISSED, UNSURE, Event
 from pocketbox.library.export.report.length_section import HUES
 from pocketbox.library.export.report.markup import Markup, drum_name, percent, signed, tag
 from pocketbox.library.store.take import Take
@@ -176,4 +176,6 @@ def _words(event: Event) -> str:
         length = f", length {signed(event.held.error_ms)} ms" if event.held else ""
         rest = ", rest not kept" if event.held and event.held.rest_kept is False else ""
         return f"{drum_name(event.drum)}, {place}: {signed(event.offset_ms)} ms{length}{rest}"
-    return f"{drum_name(event.drum)}, {place}" + f": {event.outcome}" * (event.outcome in (MISSED, EXTRA))
+    return f"{drum_name(event.drum)}, {place}" + f": {event.outcome}" * (
+        event.outcome in (MISSED, EXTRA, UNSURE, GRACE)
+    )
