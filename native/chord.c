@@ -142,12 +142,12 @@ void chord_try_drum(const chord_window *window, chord *self, int drum)
         *self = with;
 }
 
-static bool is_doubled(const chord *self, int member)
+static bool is_doubled(const chord_window *window, const chord *self, int member)
 {
     const stroke *one = &self->members[member];
     for (int m = 0; m < self->count; m++)
         if (m != member && self->members[m].drum == one->drum &&
-            abs(self->members[m].tick - one->tick) < SAME_STROKE_TICKS)
+            abs(self->members[m].tick - one->tick) < window->apart_ticks)
             return true;
     return false;
 }
@@ -172,7 +172,8 @@ void chord_prune(const chord_window *window, chord *self, int reach_ticks)
         for (int m = 0; m < self->count; m++) {
             chord without = refit_without(window, self, m);
             float evidence = self->members[m].evidence = without.misfit - self->misfit;
-            bool droppable = evidence < needed_evidence(window, self) || is_doubled(self, m);
+            float needed = needed_evidence(window, self) * (self->count == 1 ? 1 - window->leniency : 1);
+            bool droppable = evidence < needed || is_doubled(window, self, m);
             if (droppable && (!dropped || without.misfit < best.misfit)) {
                 best = without;
                 dropped = true;

@@ -9,7 +9,7 @@
 
 enum {
     MAX_CHORD = MAX_GAINS / STROKE_SHAPES,
-    SAME_STROKE_TICKS = 52, /* 35 ms: two strokes of one drum are never closer */
+    FLAM_TICKS = 52, /* 35 ms: two strokes of one drum that are closer may well be one that fits badly */
 };
 
 typedef struct {
@@ -26,6 +26,8 @@ typedef struct {
     float *others; /* scratch, as large as part.rest */
     /* A stroke must lower the misfit by least_evidence + evidence_frames * what remains in one frame. */
     float least_evidence, evidence_frames;
+    float leniency;  /* the share of that which is waived for a chord of one */
+    int apart_ticks; /* two strokes of one drum that are closer are one */
 } chord_window;
 
 /* Fits the gains, moves each stroke by up to reach_ticks, and fits the gains again. */

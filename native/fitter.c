@@ -84,7 +84,7 @@ static void paint_neighbours(fitter *self, const stroke *waiting, int members, i
 static bool has_near(const stroke *strokes, int count, int drum, int tick)
 {
     for (int i = 0; i < count; i++)
-        if (strokes[i].drum == drum && abs(strokes[i].tick - tick) < SAME_STROKE_TICKS)
+        if (strokes[i].drum == drum && abs(strokes[i].tick - tick) < FLAM_TICKS)
             return true;
     return false;
 }
@@ -107,6 +107,8 @@ int fitter_run(fitter *self, const fit_round *round, const float *power, const f
     const int bands = window->kit->bands;
     window->least_evidence = round->least_evidence;
     window->evidence_frames = round->evidence_frames;
+    window->leniency = round->leniency;
+    window->apart_ticks = round->hear_flams ? CLOSEST_TICKS : FLAM_TICKS;
     self->fitted_count = 0;
     strokes_sort(strokes, count);
     for (int next = 0; next < count && stroke_frame(&strokes[next]) < frames;) {

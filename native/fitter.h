@@ -14,6 +14,8 @@ typedef struct {
     /* A stroke must lower the misfit by least_evidence + evidence_frames * what remains in one frame. */
     float least_evidence, evidence_frames;
     bool seek_hidden; /* also try each drum that a chord lacks */
+    bool hear_flams;  /* keep two strokes of one drum from CLOSEST_TICKS apart, and not only from 35 ms */
+    float leniency;   /* the share of the evidence that is waived for a stroke with no other in its chord */
 } fit_round;
 
 /* NULL if bands is not a positive multiple of 8, or memory is short. `kit` must outlive the result. */

@@ -14,6 +14,8 @@
 /* Zeros before each template, so that strokes that start apart can be read over the same frames. */
 #define TEMPLATE_MARGIN_FRAMES 20
 #define TEMPLATE_FRAMES 96
+/* 10 ms, which leaves a flam of 12 ms room for error: two strokes of one drum are never closer. */
+#define CLOSEST_TICKS 15
 
 typedef struct {
     int drum;

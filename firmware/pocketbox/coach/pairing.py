@@ -42,12 +42,13 @@ def pair(heard: Heard, schedule: Schedule, start_s: float, bars: int) -> Paired:
             hits.duration_s[taken],
         )
         is_unused[taken] = is_unused[own[is_beside]] = False
-        if weak and len(struck):
+        if weak and (at_0_db := doubts.level_at_0_db(due.velocity[notes], level_db[notes])) is not None:
             missed, apart = (
                 notes[paired < 0],
                 weak.only(~_is_near(weak.time_s, hits.time_s[own], SAME_STROKE_S)),
             )
-            found = doubts.believed(due_s[missed], median(played_s[struck] - due_s[struck]), apart.time_s)
+            expected_s = due_s[missed] + median(played_s[struck] - due_s[struck])
+            found = doubts.believed(expected_s, due.velocity[missed], at_0_db, apart)
             missed, found = missed[found >= 0], found[found >= 0]
             played_s[missed], level_db[missed] = apart.time_s[found], apart.level_db[found]
         graces_ms[notes] = grace_gaps_ms(played_s[notes], ornaments, hits.time_s[own[is_beside]], weak.time_s)

@@ -1,17 +1,20 @@
 """All that an ear made of a take: what it is sure of, what it doubts, and what it could not have heard."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from pocketbox.music.arrays import Doubles, Samples, np
+from pocketbox.music.arrays import Doubles, np
 from pocketbox.music.hits import HitTable
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 
 class Deafness(NamedTuple):
     """How loud a stroke had to be, on each piece and at each moment, for the ear to be sure of hearing it."""
 
     step_s: float
-    floors_db: Mapping[str, Samples]
+    floors_db: Mapping[str, "NDArray[np.int8]"]
     """In a hit's `level_db`. Item n is for a stroke at n * step_s."""
     firm_db: Mapping[str, float]
     """The level of each piece's loudest captured stroke."""

@@ -37,16 +37,11 @@ class Adaptation:
     def learn(self, fit: Fit, strokes: Strokes) -> None:
         """`fit` was made with the present templates, and `strokes` are those of it to believe."""
         blend = (1 - SHARE) * fit.model + SHARE * fit.power
-        heard, expected = fit.power / blend, fit.model / blend
-        rise, fall = np.zeros_like(self._sum), np.zeros_like(self._sum)
-        for stroke in strokes:
-            where, share = fit.presence(stroke, TEMPLATE_FRAMES)
-            rise[stroke["drum"], : len(share)] += share * heard[where]
-            fall[stroke["drum"], : len(share)] += share * expected[where]
-            self.strokes_heard[stroke["drum"]] += 1
+        rise, fall = fit.sums(fit.power / blend, strokes), fit.sums(fit.model / blend, strokes)
+        self.strokes_heard += np.bincount(strokes["drum"], minlength=len(self.strokes_heard))
         rise, fall = SMOOTH_ALONG_STROKE @ rise + 1e-6, SMOOTH_ALONG_STROKE @ fall + 1e-6
         wanted = np.log(self._correction) + np.clip(_STEP * np.log(rise / fall), -3, 3)
-        weight = fall * (fit.trust > 0)
+        weight = fall * (fit.kit.trust > 0)
         self._sum = packed(_KEPT_PER_BLOCK * self._sum + weight * wanted)
         self._weight = packed(_KEPT_PER_BLOCK * self._weight + weight)
         self._correction = np.exp(self._sum / (self._weight + _CAPTURE_STROKES))

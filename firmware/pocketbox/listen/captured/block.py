@@ -9,12 +9,13 @@ from pocketbox.listen.captured.kit import Kit
 from pocketbox.listen.captured.templates import ONSET_SAMPLES, TICK_SAMPLES
 from pocketbox.listen.captured.verdict import SIGHTING, Sightings
 from pocketbox.listen.method import DEFAULT_METHOD, Method
-from pocketbox.listen.native import Floats
+from pocketbox.listen.native import Floats, packed
 from pocketbox.music.hits import RATE_HZ, HitTable
 from pocketbox.music.pieces import CODES
 
 SILENT_POWER = 1e-16
 _UNWANTED_MARGIN = 4
+_CERTAIN_EVIDENCE = 10.0
 
 
 class Block:
@@ -30,8 +31,13 @@ class Block:
         wanted = np.maximum(self._power - self._unwanted, self._power / 100)
         return propose_strokes(wanted, drums, method, due)
 
-    def fit(self, proposed: Strokes, drums: DrumSet) -> Fit:
-        return fit_strokes(self._power, proposed, drums, self._unwanted)
+    def fit(self, proposed: Strokes, drums: DrumSet, is_thorough: bool = False) -> Fit:
+        return fit_strokes(self._power, proposed, drums, self._unwanted, is_thorough=is_thorough)
+
+    def floors_db(self, fit: Fit) -> Floats:
+        """[drums, frames]: the level that one more stroke would need, to be heard for certain."""
+        at_gain_1 = self._scale * (10 ** (self._kit.levels_db / 10)).mean(axis=1, keepdims=True)
+        return packed(10 * (np.log10(fit.faintest_gains(_CERTAIN_EVIDENCE)) + np.log10(at_gain_1)))
 
     def describe(self, strokes: Strokes, misfits: Floats | float = 0.0) -> Sightings:
         levels_db = self._kit.levels_db[strokes["drum"]]

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from pocketbox.listen.captured.adaptation import Adaptation
 from pocketbox.listen.captured.block import SILENT_POWER, Block, as_hits
+from pocketbox.listen.captured.deafness import DeafnessLog
 from pocketbox.listen.captured.fitting import DrumSet, Strokes
 from pocketbox.listen.captured.kit import Kit
 from pocketbox.listen.captured.live import LiveListener
@@ -24,12 +25,14 @@ from pocketbox.listen.ears import Ear, LiveEar
 from pocketbox.listen.method import DEFAULT_METHOD, Method
 from pocketbox.listen.native import Floats, packed
 from pocketbox.music.arrays import median
+from pocketbox.music.heard import Heard
 from pocketbox.music.hits import RATE_HZ, Hit, HitTable
 
 _BEFORE_FRAMES = 96  # earlier strokes ring into a block
 _OWN_FRAMES = 768
 _AFTER_FRAMES = 48  # and its last stroke is judged by what follows
 _BLOCK_FRAMES = _BEFORE_FRAMES + _OWN_FRAMES + _AFTER_FRAMES
+_EARLY_FRAMES = 3  # puts the onsets of each step of the deafness around that step's time
 _SEAM_TICKS = 16 * TICKS_PER_FRAME
 _LEAD_SAMPLES = _BEFORE_FRAMES * HOP_SAMPLES
 _STEP_SAMPLES = 64 * HOP_SAMPLES
@@ -59,6 +62,7 @@ class Listener(Ear):
         self._first_frame = 0  # of _power, counted from the start of the lead-in
         self._heard_ticks = (_BEFORE_FRAMES - 2) * TICKS_PER_FRAME
         self._sightings = bytearray()  # joining a thousand small arrays would delay the result
+        self._deafness = DeafnessLog(kit)
 
     @property
     def templates(self) -> Floats:
@@ -82,16 +86,24 @@ class Listener(Ear):
         return LiveListener(self._kit, lambda: self.templates)
 
     def finish_as_table(self) -> HitTable:
+        return self.finish_as_heard().hits
+
+    def finish_as_heard(self) -> Heard:
         if self._sample_count:
             self._step(np.concatenate(self._samples, axis=1))
         if self._power.shape[1] > _BEFORE_FRAMES:
             self._hear_block(self._power, is_last=True)
-        choose = choose_hits if self._method.fitting else choose_peaks
-        hits = choose(np.frombuffer(bytes(self._sightings), SIGHTING))
+        sightings = np.frombuffer(bytes(self._sightings), SIGHTING)
+        if self._method.fitting:
+            hits, doubtful = choose_hits(sightings, self._kit.drums)
+        else:
+            hits, doubtful = choose_peaks(sightings), sightings[:0]
         misfit = median(hits["misfit"]) if len(hits) else 0.0
         has_moved = misfit > _POOR_MISFIT and self._adaptation.largest_move_db > _FAR_MOVE_DB
         self.kit_fits = not has_moved and misfit < _HOPELESS_MISFIT
-        return as_hits(hits, self._kit)
+        if not self._method.fitting:
+            return Heard(as_hits(hits, self._kit), hears_graces=False)
+        return Heard(as_hits(hits, self._kit), as_hits(doubtful, self._kit), self._deafness.finish())
 
     def _step(self, samples: Floats) -> None:
         if self._streams is None:
@@ -108,15 +120,21 @@ class Listener(Ear):
     def _hear_block(self, frames: Floats, is_last: bool) -> None:
         first_tick = self._first_frame * TICKS_PER_FRAME
         own_tick = self._heard_ticks - first_tick
-        end_tick = (frames.shape[1] if is_last else _BEFORE_FRAMES + _OWN_FRAMES) * TICKS_PER_FRAME
+        end_frame = frames.shape[1] if is_last else _BEFORE_FRAMES + _OWN_FRAMES
+        end_tick = end_frame * TICKS_PER_FRAME
+        floors_db: Floats = np.full((len(self._kit.drums), frames.shape[1]), -np.inf, np.float32)
         if frames[0].max() >= SILENT_POWER:
-            strokes, sightings = self._explain(frames, own_tick, end_tick)
+            strokes, sightings = self._explain(frames, own_tick, end_tick, floors_db)
             ticks = strokes["tick"]
             end_tick = end_tick if is_last else _seam(ticks, end_tick)
             self._sightings += sightings[(ticks >= own_tick) & (ticks < end_tick)].tobytes()
         self._heard_ticks = first_tick + end_tick
+        self._deafness.add(floors_db[:, _BEFORE_FRAMES - _EARLY_FRAMES : end_frame - _EARLY_FRAMES])
 
-    def _explain(self, frames: Floats, own_tick: int, end_tick: int) -> tuple[Strokes, Sightings]:
+    def _explain(
+        self, frames: Floats, own_tick: int, end_tick: int, floors_db: Floats
+    ) -> tuple[Strokes, Sightings]:
+        """Also writes `floors_db`, if it fits the strokes."""
         live = self._kit.live & live_bands(frames[0])
         first_sample = self._first_frame * HOP_SAMPLES - _LEAD_SAMPLES
         block, due = Block(frames, first_sample, self._kit, live), self._due(first_sample, frames.shape[1])
@@ -124,7 +142,7 @@ class Listener(Ear):
         proposed = block.propose(drums, self._method, due)
         if not self._method.fitting:
             return proposed, block.describe(proposed)
-        fit = block.fit(proposed, drums)
+        fit = block.fit(proposed, drums, is_thorough=True)
         sightings = block.describe(fit.strokes, fit.misfits(fit.strokes))
         own = (fit.strokes["tick"] >= own_tick) & (fit.strokes["tick"] < end_tick)
         known = self._adaptation.strokes_heard.copy()
@@ -132,8 +150,9 @@ class Listener(Ear):
         if np.any((known < _FAMILIAR_STROKES) & (self._adaptation.strokes_heard >= known + 2)):
             # A drum has been heard for the first time, and its templates have moved.
             drums = DrumSet(self._kit.drums, self._adaptation.templates, live)
-            fit = block.fit(block.propose(drums, self._method, due), drums)
+            fit = block.fit(block.propose(drums, self._method, due), drums, is_thorough=True)
             sightings = block.describe(fit.strokes, fit.misfits(fit.strokes))
+        floors_db[:] = block.floors_db(fit)
         return fit.strokes, sightings
 
     def _due(self, first_sample: int, frames: int) -> Floats | None:
