@@ -42,6 +42,8 @@ _SHADOW_POWER = 6
 _SOFT_FOR_DRUM_DB = -19.0
 _SOFT_FOR_TAKE_DB = -4.0
 _SOFT_FOR_TAKE_POWER = 0.35
+_LEAST_MISFIT = 0.1
+_STRANGE_POWER = 1.5
 _BUZZ_S = 0.02
 _BUZZ_DB = -10.0
 _SHAKING_CLARITY = 300.0
@@ -122,7 +124,10 @@ def support(sightings: Sightings, drums: tuple[str, ...], loud_db: float, enough
             firm_db = max(own_loud_db, min(loud_db, 0))  # it may never have been struck
             buzz_db = np.minimum(strokes["force_db"] - firm_db - _BUZZ_DB, 0)
             under_db += buzz_db * _is_shaken(strokes, sightings, families)
-        alone = strength[own] * 10 ** (under_db / 10) * ALONE**_COMPANY_POWER
+        # Some other sound, such as a metronome's, fits worse than the drum's own strokes do.
+        usual_misfit = np.average(strokes["misfit"], weights=clarity[own]) + _LEAST_MISFIT
+        strangeness = np.maximum(strokes["misfit"] / usual_misfit, 1) ** _STRANGE_POWER
+        alone = strength[own] * 10 ** (under_db / 10) / strangeness * ALONE**_COMPANY_POWER
         weak = np.flatnonzero(alone <= enough)
         alone[weak] *= (1 + company(strokes, sureness[own], weak) / ALONE) ** _COMPANY_POWER
         strength[own] = alone
