@@ -32,7 +32,7 @@ from pocketbox.music.pieces import DRUMS
 HERE = Path(__file__).parent
 FRAMES = 912  # one block of the listener
 ROUNDS = 10
-TIMES_LIBNMFD, TIMES_NUMPY = 40, 1.5
+TIMES_LIBNMFD, TIMES_NUMPY = 40, 3
 
 Problem = tuple[Floats, Bank, Bank]
 Worker = subprocess.Popen[str]
@@ -153,7 +153,7 @@ def main() -> None:
     parser.add_argument("libnmfd_python", help="the Python of an environment that has libnmfd")
     libnmfd_python = parser.parse_args().libnmfd_python
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # children inherit the core
-    three, nine = rock_block(DRUMS[:3]), rock_block(DRUMS)
+    three, nine = rock_block(DRUMS[:3]), rock_block(DRUMS[:9])
     _, lags, bands = three[1].templates.shape
     print(
         f"NMFD of {FRAMES} frames × {bands} bands, {lags} lags, {ITERATIONS} iterations; CPU time, one core"

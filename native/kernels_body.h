@@ -51,7 +51,7 @@ INLINED void dot_rows(float *sums, const float *x, const float *source, const in
     ptrdiff_t i = 0;
     for (; i + depth * LANES <= length; i += depth * LANES)
         UNROLLED for (int d = 0; d < depth; d++) {
-            vec shared = vec_load(x + i + d * LANES);
+            vec shared = vec_load_once(x + i + d * LANES);
             UNROLLED for (int row = 0; row < rows; row++) {
                 vec *sum = &partial[row * depth + d];
                 *sum = vec_fma(shared, vec_load(from[row] + i + d * LANES), *sum);
@@ -62,14 +62,20 @@ INLINED void dot_rows(float *sums, const float *x, const float *source, const in
         UNROLLED for (int d = 1; d < depth; d++) sum = vec_add(sum, partial[row * depth + d]);
         for (ptrdiff_t rest = i; rest < length; rest += LANES)
             sum = vec_fma(vec_load(x + rest), vec_load(from[row] + rest), sum);
-        sums[row] = vec_total(sum);
+        partial[row] = sum;
     }
+    const int fours = rows / 4 * 4;
+    if (fours)
+        vec_store_totals(sums, partial[0], partial[1], partial[2], partial[3]);
+    UNROLLED for (int row = fours; row < rows; row++) sums[row] = vec_total(partial[row]);
 }
 
 KERNEL static void dots(float *sums, const float *x, const float *source, const int *offsets, int rows,
                         int length)
 {
     int row = 0;
+    for (; length <= WIDE * LANES && row + FEW_ROWS <= rows; row += FEW_ROWS) /* here the totals cost most */
+        dot_rows(sums + row, x, source, offsets + row, length, FEW_ROWS, 1);
     for (; row < rows - rows % (2 * MANY_ROWS); row += MANY_ROWS) /* short lists divide better by four */
         dot_rows(sums + row, x, source, offsets + row, length, MANY_ROWS, 2);
     for (; row + FEW_ROWS <= rows; row += FEW_ROWS)
@@ -140,4 +146,9 @@ KERNEL static void weigh(float *weights, const float *power, const float *model,
     }
 }
 
-static const kernels path = {PATH_NAME, mix, dots, multiply, divide, misfit, weigh};
+#include "kernels_fourier.h"
+
+static const kernels path = {
+    PATH_NAME, mix, dots, multiply, divide, misfit, weigh,
+    transform, transform_back, convolve, correlate, compare, deal, sum_bins,
+};

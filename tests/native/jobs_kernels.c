@@ -1,5 +1,6 @@
 #include "driver.h"
 #include "gains.h"
+#include "kernels_spectrum.h"
 
 static int *read_offsets(int *rows)
 {
@@ -34,7 +35,7 @@ void job_dots(void)
     write_floats(sums, rows);
 }
 
-void job_elementwise(void)
+static void multiply_and_divide(void)
 {
     array a = read_array(), b = read_array();
     float *out = new_floats(a.count);
@@ -54,6 +55,30 @@ void job_misfit(void)
     write_floats(&misfit, 1);
     write_floats(weights, power.count);
 }
+
+static void band_power(void)
+{
+    const int frames = read_int();
+    const float *samples = read_array().values;
+    spectrum_tables tables;
+    tables.long_edges = read_offsets(&tables.long_bands);
+    tables.short_edges = read_offsets(&tables.short_bands);
+    tables.window = read_array().values;
+    tables.low_pass = read_array().values;
+    tables.long_transform = read_array().values;
+    const int cells = frames * (--tables.long_bands + --tables.short_bands);
+    failing_allocation = allocations + 1;
+    CHECK(!spectrum_new(path, &tables));
+    spectrum *made = spectrum_new(path, &tables);
+    CHECK(made);
+    float *power = new_floats(cells);
+    TIDY(spectrum_power(made, samples, frames, power));
+    write_floats(power, cells);
+    spectrum_free(made);
+}
+
+/* The first array says which. */
+void job_elementwise(void) { (read_int() ? band_power : multiply_and_divide)(); }
 
 void job_gains(void)
 {

@@ -59,9 +59,24 @@ def test_dots(core, rng):
 def test_multiply_and_divide_over_thirty_decades(core, rng):
     a, b = (10 ** rng.uniform(-15, 15, (2, 1000))).astype(np.float32)
     a[0] = 0
-    products, quotients = core("elementwise", a, b)
+    products, quotients = core("elementwise", 0, a, b)
     assert_array_equal(products, a * b)
     assert_allclose(quotients, a.astype(float) / b, rtol=4e-7)
+
+
+@pytest.mark.parametrize("frames", [0, 1, 7, 8, 19])
+def test_band_power(core, rng, frames):
+    samples = rng.standard_normal(2080 + 256 * (frames - 1)) + 2
+    long_edges, short_edges = [1, 3, 4, 20], [1, 2, 5, 64, 65, 128, 129, 200, 257]
+    window, low_pass, transform = floats(rng, 512), floats(rng, 64), floats(rng, 64, 40) - 0.55
+    (found,) = core("elementwise", 1, frames, samples, long_edges, short_edges, window, low_pass, transform)
+    slow = np.correlate(samples, low_pass)[::32]
+    for frame, power in enumerate(found.reshape(frames, 11)):
+        parts = slow[8 * frame :][:64] @ transform
+        bins = np.fft.rfft(samples[256 * frame + 1568 :][:512] * window)
+        bins[1] += bins[0] / 2
+        assert_allclose(power[:3], np.add.reduceat(parts**2, 2 * np.array(long_edges[:-1])), rtol=1e-4)
+        assert_allclose(power[3:], np.add.reduceat(np.abs(bins) ** 2, short_edges[:-1]), rtol=1e-4)
 
 
 @pytest.mark.parametrize(("frames", "bands", "decades"), [(1, 8, 1), (7, 24, 0.3), (30, 40, 4)])
@@ -95,7 +110,7 @@ def solve(core, problems, steps):
     return factors, multiply_adds
 
 
-def assert_follows_equations(core, problem, steps, earlier=()):
+def assert_follows_equations(core, problem, steps, earlier=(), rtol=2e-4):
     plain = PlainNmfd(*problem)
     for step in steps:
         if isinstance(step, int):
@@ -104,7 +119,7 @@ def assert_follows_equations(core, problem, steps, earlier=()):
             plain.update_templates(step[0], step[1:])
     factors, _ = solve(core, [*earlier, problem], steps)
     for found, wanted in zip(factors, (*plain.factors(DRUM_BANK), *plain.factors(ROOM_BANK)), strict=True):
-        assert_allclose(found, wanted.ravel(), rtol=2e-4, atol=1e-30)
+        assert_allclose(found, wanted.ravel(), rtol=rtol, atol=1e-30)
     return factors
 
 
@@ -170,6 +185,61 @@ def test_only_living_activations_are_counted(core):
     drums.activations[:, 10:] = 0
     _, multiply_adds = solve(core, [problem], [3])
     assert multiply_adds == 3 * 2 * (10 * drums.templates.size + 61 * room.templates.size)
+
+
+def long_problem(**rules):
+    """Long enough to be convolved by transform."""
+    return random_problem(frames=388, bands=16, drums=(3, 32), **rules)
+
+
+def is_by_transform(core, problem):
+    magnitudes, drums, _ = problem
+    return solve(core, [problem], [1])[1] < 1.5 * len(magnitudes) * drums.templates.size
+
+
+TRANSFORM_RTOL = 1e-3  # rounding of 1e-7, in a model that may be 1e-4 of its mean
+LONG_SIZES = {
+    "the last pair half empty": {"frames": 450, "bands": 40, "drums": (3, 32), "room": (4, 1)},
+    "ending with a block": {"frames": 388, "bands": 8, "drums": (9, 32), "room": (0, 1)},
+    "the longest templates": {"frames": 251, "bands": 16, "drums": (2, 64)},
+}
+
+
+@pytest.mark.parametrize("size", LONG_SIZES)
+def test_updates_by_transform(core, size):
+    problem = random_problem(**LONG_SIZES[size])
+    assert is_by_transform(core, problem)
+    freed = (DRUM_BANK, *[1] * len(problem[1].templates))
+    assert_follows_equations(core, problem, [3, freed, 1, freed, 2], rtol=TRANSFORM_RTOL)
+
+
+def test_transforms_give_way_to_sums_as_activations_die(core):
+    problem = _, drums, room = long_problem(hurried=True, dies_below=0.9)
+    assert is_by_transform(core, problem)
+    _, activations, *_ = assert_follows_equations(
+        core, problem, [4, (DRUM_BANK, 1, 1, 1), 4], rtol=TRANSFORM_RTOL
+    )
+    assert 0 < np.count_nonzero(activations) < len(activations) / 4
+    drums.activations[:, 10:] = 0
+    assert solve(core, [problem], [1])[1] == 2 * (10 * drums.templates.size + 388 * room.templates.size)
+
+
+@pytest.mark.parametrize(("end", "stays_in_blocks"), [(70, True), (190, False)])
+def test_a_hush_after_loud_strokes_is_not_lost_in_rounding(core, end, stays_in_blocks):
+    magnitudes, drums, room = problem = long_problem()
+    drums.activations[:, 20:end] *= 1e-7
+    room.activations[:] *= 1e-7
+    magnitudes[51:end] *= 1e-7
+    assert is_by_transform(core, problem) == stays_in_blocks
+    assert_follows_equations(core, problem, [1])
+
+
+def test_a_vast_ratio_does_not_drown_its_neighbours(core):
+    magnitudes, *_ = problem = long_problem()
+    magnitudes[100] *= 1e8
+    assert not is_by_transform(core, problem)
+    assert_follows_equations(core, problem, [2])
+    assert_follows_equations(core, long_problem(seed=1), [2], earlier=[problem])
 
 
 def test_silence_leaves_no_activation(core):

@@ -4,22 +4,25 @@ Frame n ends at sample (n + 1) * HOP_SAMPLES. The first 8 bands come from a 2,04
 to tell a kick from a tom; the other 32 from a 512-sample window, short enough to time an attack.
 """
 
+from functools import cache
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.listen.native import Floats, packed
+from pocketbox.listen.native import Floats, ffi, kernels, lib, owned, packed, pointer
 from pocketbox.music.hits import RATE_HZ
 
-HOP_SAMPLES = 256
+HOP_SAMPLES: int = lib.SPECTRUM_HOP
 FRAME_S = HOP_SAMPLES / RATE_HZ
 
-_SHORT_SAMPLES = 512
+_SHORT_SAMPLES: int = lib.SPECTRUM_SHORT
 _SHORT_BANDS = 32
 _TOP_HZ = 20_000
-_LONG_SAMPLES = 2048
+_LONG_SAMPLES: int = lib.SPECTRUM_LONG
 _LONG_EDGE_BINS = np.array([1, 3, 4, 5, 6, 7, 9, 11, 14])
 # The long window needs nothing above 330 Hz, so it reads the audio at 1,500 Hz.
-_DECIMATION = 32
+_DECIMATION: int = lib.SPECTRUM_DECIMATION
 
 HISTORY_SAMPLES = _LONG_SAMPLES + _DECIMATION - HOP_SAMPLES
 """How much audio a frame needs before its own hop."""
@@ -40,28 +43,23 @@ def _short_edge_bins() -> NDArray[np.int64]:
     return np.array(np.maximum(edges, np.arange(len(edges)) + 1), np.int64)
 
 
-def _band_sums(edges: NDArray[np.int64]) -> Floats:
-    """Sums the squares of interleaved real and imaginary parts into bands."""
-    bins = np.arange(edges[-1]).repeat(2)[:, None]
-    return packed((edges[:-1] <= bins) & (bins < edges[1:]))
-
-
 def _long_transform() -> Floats:
     length = _LONG_SAMPLES // _DECIMATION
     window = _hann(length)
     turns = np.outer(np.arange(length), np.arange(_LONG_EDGE_BINS[-1])) / length
     basis = window[:, None] * np.exp(-2j * np.pi * turns)
     without_dc = basis - np.outer(window, basis.sum(axis=0))
-    return packed(without_dc.view(np.float64))
+    return packed(
+        np.pad(without_dc, ((0, 0), (0, lib.SPECTRUM_LONG_PARTS // 2 - len(basis.T)))).view(np.float64)
+    )
 
 
 _SHORT_EDGE_BINS = _short_edge_bins()
-_SHORT_WINDOW = packed(_hann(_SHORT_SAMPLES))
-_SHORT_SUMS = _band_sums(_SHORT_EDGE_BINS)
-_LONG_SUMS = _band_sums(_LONG_EDGE_BINS)
-_LONG_TRANSFORM = _long_transform()
-_RAMP = packed(np.arange(1, _DECIMATION + 1) / (_DECIMATION * (_DECIMATION + 1)))
-_LOW_PASS = packed(np.stack([_RAMP, _RAMP[::-1]], axis=1))
+_RAMP = np.arange(1, _DECIMATION + 1) / (_DECIMATION * (_DECIMATION + 1))
+_TABLES = (
+    *(ffi.new("int[]", edges.tolist()) for edges in (_LONG_EDGE_BINS, _SHORT_EDGE_BINS)),
+    *map(pointer, (packed(_hann(_SHORT_SAMPLES)), packed(np.append(_RAMP, _RAMP[::-1])), _long_transform())),
+)
 
 BAND_BINS = np.concatenate([np.diff(_LONG_EDGE_BINS), np.diff(_SHORT_EDGE_BINS)])
 BAND_TOP_HZ = np.concatenate(
@@ -72,12 +70,10 @@ BAND_WIDTH_HZ = BAND_BINS * RATE_HZ / np.where(np.arange(BANDS) < LONG_BANDS, _L
 BAND_MIDDLE_HZ = BAND_TOP_HZ - BAND_WIDTH_HZ / 2
 
 
-def _windows(samples: Floats, length: int, step: int, skipped: int = 0) -> Floats:
-    """Overlapping views of the last axis. Live audio comes in pieces too small to bear NumPy's own checks."""
-    count = (samples.shape[-1] - skipped - length) // step + 1
-    strides = (*samples.strides[:-1], step * samples.itemsize, samples.itemsize)
-    shape = (*samples.shape[:-1], count, length)
-    return np.ndarray(shape, np.float32, samples, skipped * samples.itemsize, strides)
+@cache
+def _core(path: str | None) -> Any:
+    tables = ffi.new("spectrum_tables *", (LONG_BANDS, _SHORT_BANDS, *_TABLES))
+    return owned(lib.spectrum_new(kernels(path), tables), lib.spectrum_free)
 
 
 def held_at_edges(power: Floats, before: int, after: int) -> Floats:
@@ -85,20 +81,13 @@ def held_at_edges(power: Floats, before: int, after: int) -> Floats:
     return power.take(np.arange(-before, len(power) + after), axis=0, mode="clip")
 
 
-def band_power(samples: Floats) -> Floats:
+def band_power(samples: Floats, path: str | None = None) -> Floats:
     """[..., HISTORY_SAMPLES + frames * HOP_SAMPLES] to [..., frames, BANDS]. A DC offset changes nothing."""
-    samples = packed(samples)
-    frames = _windows(samples, _SHORT_SAMPLES, HOP_SAMPLES, HISTORY_SAMPLES + HOP_SAMPLES - _SHORT_SAMPLES)
-    # Any `norm` keeps NumPy's FFT in float32, which is twice as fast.
-    bins = np.fft.rfft(frames * _SHORT_WINDOW, norm="forward")[..., : _SHORT_EDGE_BINS[-1]] * _SHORT_SAMPLES
-    bins[..., 1] += bins[..., 0] / 2  # all of DC that a Hann window leaks
-    short = np.square(np.ascontiguousarray(bins, dtype=np.complex64).view(np.float32)) @ _SHORT_SUMS
-
-    halves = samples.reshape(*samples.shape[:-1], -1, _DECIMATION) @ _LOW_PASS
-    slow = halves[..., :-1, 0] + halves[..., 1:, 1]
-    frames = _windows(packed(slow), len(_LONG_TRANSFORM), HOP_SAMPLES // _DECIMATION)
-    long = np.square(packed(frames) @ _LONG_TRANSFORM) @ _LONG_SUMS
-    return np.concatenate([long, short], axis=-1)
+    samples, frames = packed(samples), (samples.shape[-1] - HISTORY_SAMPLES) // HOP_SAMPLES
+    power = np.empty((*samples.shape[:-1], frames, BANDS), np.float32)
+    for row in np.ndindex(samples.shape[:-1]) if samples.ndim > 1 else [()]:
+        lib.spectrum_power(_core(path), pointer(samples[row]), frames, pointer(power[row]))
+    return power
 
 
 class SpectrumStream:
