@@ -2,7 +2,8 @@
 
     python benchmarks/chain.py [CORPUS]
 
-It plays the corpus's first kit, or else the synthesised one, and exits with 1 if a target is missed.
+It plays the corpus's first kit, or else the synthesised one, and the first ten-piece kit in its `voices`.
+It exits with 1 if a target is missed.
 """
 
 import os
@@ -17,14 +18,23 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from studio import CORE, CORPUS, perform, some_rig
+from studio import CORE, CORPUS, START_S, _rig, perform, read_strokes, some_rig
 
+from pocketbox.library.exercises import load_exercise
 from pocketbox.listen import transcribe
 from pocketbox.listen.native import VECTOR_PATHS
-from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.music.pieces import DRUMS
 
-EIGHT = tuple(drum for drum in DRUMS if drum != "tom_mid")
+EIGHT = tuple(drum for drum in DRUMS[:9] if drum != "tom_mid")
+# Each of these is played by its stand-ins in turn, a bar at a time.
+VOICES = {
+    "kick": ("kick",),
+    "snare": ("snare", "cross_stick", "snare"),
+    "hihat": ("hihat", "hihat_half", "ride", "hihat_pedal", "ride_bell", "hihat_open", "cowbell"),
+}
+TEN = tuple(drum for drum in DRUMS if any(drum in voices for voices in VOICES.values()))
+TEN_TARGET = 50
 SPEEDS = (("rock", CORE, 150), ("sixteenths", CORE, 150), ("tom-fill", EIGHT, 50))
 MOST_MB = 150
 # The peak is read inside the command: a child's figure from wait4 starts at its parent's size.
@@ -36,9 +46,22 @@ print(time.process_time(), peak_kb, file=sys.stderr)
 sys.exit(status)"""
 
 
-def times_real_time(rig, exercise):
+def ten_piece_rig(corpus):
+    folder = min((corpus / "voices").glob("*"), default=None)
+    return _rig(corpus, folder.name, read_strokes(folder, TEN)) if folder else None
+
+
+def on_ten_pieces(name):
+    exercise, hits = load_exercise(name), []
+    for hit in perform(name, length_s=60):
+        bar = int((hit.time_s - START_S + 0.05) / exercise.seconds_at(exercise.bar_lines[1]))
+        hits.append(Hit(VOICES[hit.drum][bar % len(VOICES[hit.drum])], hit.time_s, hit.level_db))
+    return hits
+
+
+def times_real_time(rig, hits):
     kit = rig.learn()
-    audio = rig.play([hit for hit in perform(exercise, length_s=60) if hit.drum in kit.drums])
+    audio = rig.play([hit for hit in hits if hit.drum in kit.drums])
     spent_s = []
     for _ in range(5):
         began_s = time.process_time()
@@ -79,9 +102,13 @@ def main():
     corpus, is_met = Path(sys.argv[1]) if len(sys.argv) > 1 else CORPUS, True
     print(f"Kit: {some_rig(corpus).name}. Vector path: {VECTOR_PATHS[0]}.\n")
     for exercise, drums, target in SPEEDS:
-        speed = times_real_time(some_rig(corpus, drums), exercise)
+        speed = times_real_time(some_rig(corpus, drums), perform(exercise, length_s=60))
         is_met &= speed >= target
         print(f"{len(drums)} drums, {exercise:10} {speed:4.0f} x real time (target {target})")
+    if rig := ten_piece_rig(corpus):
+        speed = times_real_time(rig, on_ten_pieces("rock"))
+        is_met &= speed >= TEN_TARGET
+        print(f"10 pieces of {rig.name}, rock {speed:4.0f} x real time (target {TEN_TARGET})")
     with tempfile.TemporaryDirectory() as folder:
         for minutes, cpu_s, peak_mb in whole_commands(some_rig(corpus), Path(folder)):
             is_met &= peak_mb <= MOST_MB
