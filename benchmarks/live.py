@@ -2,7 +2,7 @@
 
     python benchmarks/live.py [CORPUS]
 
-The supervisor ticks every 20 ms of audio, as on the box. The generic kit plays each exercise twice: straight
+The supervisor ticks every 10 ms of audio, as on the box. The generic kit plays each exercise twice: straight
 after the box has started, and again. With a scorecard beside CORPUS, its `practice` takes are played too.
 """
 
@@ -33,7 +33,7 @@ from pocketbox.sim.rig import SimulatedRig
 EXERCISES = ("rock", "sixteenths", "shuffle", "funk", "punk", "paradiddle")
 BARS = 8
 CAPTURED = "captured"
-SOON_S = 0.08
+SOON_S, PROMPT_S = 0.08, 0.04
 
 
 class Performance(NamedTuple):
@@ -120,7 +120,8 @@ def figures(takes):
     share = sum(take.listening_s for take in takes) / sum(take.duration_s for take in takes)
     return {
         "strokes": with_truth.total.labelled,
-        "marker after the stroke, p95, ms (target 80)": 1000 * np.percentile(delays_s, 95),
+        "marker after the stroke, p95, ms (target 40)": 1000 * np.percentile(delays_s, 95),
+        "markers within 40 ms, %": 100 * np.mean(delays_s <= PROMPT_S),
         "markers within 80 ms, %": 100 * np.mean(delays_s <= SOON_S),
         "strokes with the right marker, % (target 98)": 100 * with_truth.total.recall,
         "markers with no such stroke, %": 100 - 100 * with_truth.total.precision,

@@ -20,7 +20,9 @@ from pocketbox.hardware.buttons import Buttons, Press
 from pocketbox.hardware.display import Display
 from pocketbox.hardware.service_manager import ServiceManager
 
-TICK_S = 0.02
+TICK_S = 0.01
+"""While a sound job runs: a live marker waits for the next tick."""
+_QUIET_TICK_S = 0.02
 _STILL_FRAME_S = 0.25
 _SETTLED_S = 1.0
 
@@ -65,7 +67,8 @@ class Supervisor:
             self.tick()
             if not self._has_stumbled:  # a loop that fails on every turn is no more alive than a hung one
                 manager.alive(self.box.now_s())
-            sleep(max(TICK_S / 4, began_s + TICK_S - self.box.now_s()))
+            tick_s = TICK_S if self.box.deck.job else _QUIET_TICK_S
+            sleep(max(tick_s / 4, began_s + tick_s - self.box.now_s()))
         manager.stopping()
 
     def close(self) -> None:

@@ -4,6 +4,7 @@ NMFD is left out. Every drum is proposed at every attack, and the fit keeps thos
 """
 
 from collections.abc import Callable
+from math import inf
 
 import numpy as np
 
@@ -24,10 +25,11 @@ from pocketbox.listen.native import Floats, packed
 from pocketbox.music.hits import RATE_HZ, SAME_STROKE_S, Hit
 
 _WINDOW_FRAMES = 40
-_WAIT_FRAMES = 8  # after an attack, to hear enough of it
+_WAIT_FRAMES = 5  # after an attack, to hear enough of most strokes
+_AGAIN_FRAMES = 4  # and this much later of the rest: a soft kick is slow to fill the long window
 _ATTACK_TICKS = 6  # from the start of a template to the frame in which it rises
 _FIRST_GAIN = 0.02
-_YOUNGEST_S = 0.02
+_YOUNGEST_S = 0.016
 _OLDEST_S = 0.12
 _LEAST_RISE = 1.5  # summed over bands, in natural logs
 # Noise alone makes a band of few bins jump further than a wide one.
@@ -38,7 +40,7 @@ _REMEMBERED_STROKES = 64
 
 
 class LiveListener:
-    """Hands out each hit once, about 50 ms after it. A `Listener` on the same audio has the last word."""
+    """Hands out each hit once, about 30 ms after it. A `Listener` on the same audio has the last word."""
 
     is_learning = False
 
@@ -52,6 +54,7 @@ class LiveListener:
         self._sample_count = self._frame_count = 0
         self._attacks: list[int] = []  # the frames of those still in the window
         self._looked_frame = 0  # the attacks up to here have been heard well enough
+        self._again_frame = inf  # when to look again at a stroke that was in doubt
         self._heard: Sightings = np.zeros(0, SIGHTING)
 
     def feed(self, samples: Floats) -> list[Hit]:
@@ -60,10 +63,8 @@ class LiveListener:
         self._sample_count += len(samples)
         # No attack can fall due sooner, and small pieces cost far more than large ones.
         unheard = (frame for frame in self._attacks if frame > self._looked_frame)
-        if (
-            self._sample_count
-            < HISTORY_SAMPLES + (next(unheard, self._frame_count) + _WAIT_FRAMES) * HOP_SAMPLES
-        ):
+        due_frame = min(next(unheard, self._frame_count) + _WAIT_FRAMES, self._again_frame)
+        if self._sample_count < HISTORY_SAMPLES + due_frame * HOP_SAMPLES:
             return []
         new, self._waiting = self._stream.feed(np.concatenate(self._waiting)), []
         self._power = np.concatenate([self._power, new])[-_WINDOW_FRAMES:]
@@ -71,10 +72,17 @@ class LiveListener:
         if self._frame_count < _WINDOW_FRAMES:
             return []
         self._note_attacks(min(len(new), _WINDOW_FRAMES - 4))
-        if not any(self._looked_frame < frame <= self._frame_count - _WAIT_FRAMES for frame in self._attacks):
+        ripe_frame = self._frame_count - _WAIT_FRAMES
+        is_first_look = any(self._looked_frame < frame <= ripe_frame for frame in self._attacks)
+        if not is_first_look and self._frame_count < self._again_frame:
             return []
-        self._looked_frame = self._frame_count - _WAIT_FRAMES + 2
-        return self._look()
+        hits, is_in_doubt = self._look()
+        self._again_frame = inf
+        if is_first_look:
+            self._looked_frame = ripe_frame + 2
+            if is_in_doubt or not hits:
+                self._again_frame = self._frame_count + _AGAIN_FRAMES
+        return hits
 
     def use(self, kit: Kit) -> None:
         """Listen from now on with another kit of the same drums."""
@@ -106,7 +114,8 @@ class LiveListener:
         strokes["tick"] = (np.array(self._attacks)[:, None] - first_frame) * TICKS_PER_FRAME - _ATTACK_TICKS
         return strokes.ravel()
 
-    def _look(self) -> list[Hit]:
+    def _look(self) -> tuple[list[Hit], bool]:
+        """The new hits, and whether the fit has a new stroke that is not yet clear enough to be one."""
         end_sample = HISTORY_SAMPLES + self._frame_count * HOP_SAMPLES
         frames = np.array([self._power, np.zeros_like(self._power)])
         block = Block(frames, end_sample - _WINDOW_FRAMES * HOP_SAMPLES, self.kit, self.kit.live)
@@ -115,13 +124,12 @@ class LiveListener:
         ages_s = end_sample / RATE_HZ - seen["time_s"]
         is_near = np.abs(seen["time_s"][:, None] - self._heard["time_s"]) < SAME_STROKE_S
         is_repeated = (is_near & (seen["drum"][:, None] == self._heard["drum"])).any(axis=1)
-        strokes = fit.strokes[
-            (ages_s > _YOUNGEST_S) & (ages_s < _OLDEST_S) & (seen["clarity"] > 0) & ~is_repeated
-        ]
+        is_new = (ages_s < _OLDEST_S) & (seen["clarity"] > 0) & ~is_repeated
+        strokes = fit.strokes[is_new & (ages_s > _YOUNGEST_S)]
         if not len(strokes):
-            return []
+            return [], bool(is_new.any())
         new = block.describe(strokes, fit.misfits(strokes))
         together = np.concatenate([self._heard, new], dtype=SIGHTING)
         kept = new[supported(together, _NEEDED_SUPPORT)[-len(new) :]]
         self._heard = np.concatenate([self._heard, kept], dtype=SIGHTING)[-_REMEMBERED_STROKES:]
-        return list(as_hits(kept, self.kit))
+        return list(as_hits(kept, self.kit)), len(kept) < np.count_nonzero(is_new)
