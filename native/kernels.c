@@ -1,10 +1,8 @@
 #include "kernels.h"
 
-#include <math.h>
-
 const kernels *kernels_available(int index)
 {
-    const kernels *paths[] = {kernels_neon(), kernels_avx2(), kernels_portable()};
+    const kernels *paths[] = {kernels_neon(), kernels_avx512(), kernels_avx2(), kernels_portable()};
     for (size_t i = 0; i < sizeof paths / sizeof *paths; i++)
         if (paths[i] && index-- == 0)
             return paths[i];

@@ -2,6 +2,7 @@
 #ifndef POCKETBOX_KERNELS_H
 #define POCKETBOX_KERNELS_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <string.h>
@@ -69,6 +70,11 @@ typedef struct kernels {
     void (*weigh)(float *weights, const float *power, const float *model, const float *trust,
                   const float *share, int frames, int bands);
 
+    /* values[i] *= f, or f^1.5 if hurried, with f = max(0, scale * factors[i]). A value that is then under
+       smallest[i] is zero. Returns how many are not. The count may be any. */
+    int (*step)(float *values, const float *factors, float scale, bool hurried, const float *smallest,
+                int count);
+
     /* In place. There and back multiplies by FOURIER_POINTS. */
     void (*transform)(float *columns, int count, const fourier_plan *plan);
     void (*transform_back)(float *columns, int count, const fourier_plan *plan);
@@ -78,15 +84,15 @@ typedef struct kernels {
     void (*correlate)(float *sequences, const float *bands, const filters *bank, const fourier_plan *plan);
 
     /* The column has the bands from `band`. Its real parts end with a model of own_frames from `first_frame`,
-       and its imaginary parts with as many more. Puts magnitudes / model there and in the job's ratio, and zeros
-       in the other points. Lists and counts the frames that may have a model under `least`, [KERNEL_WIDTH], or
-       a ratio over the highest. */
+       and its imaginary parts with as many more. Puts magnitudes / model there and in the job's ratio,
+       and zeros in the other points. Lists and counts the frames that may have a model under `least`,
+       [KERNEL_WIDTH], or a ratio over the highest. */
     int (*compare)(float *column, const comparison *job, int first_frame, int band, const float *least,
                    int *doubted);
 
-    /* Deals KERNEL_WIDTH rows of 4 * FOURIER_POINTS samples, times the window, into the lanes of two columns. */
+    /* Deals KERNEL_WIDTH rows of 4 * FOURIER_POINTS samples, windowed, into the lanes of two columns. */
     void (*deal)(float *columns, const float *const *rows, const float *window);
-    /* sums is [bands, KERNEL_WIDTH]: the power of the bins from one edge to the next, in Hann windows less DC. */
+    /* sums is [bands, KERNEL_WIDTH]: the power from each edge to the next, less DC in a Hann window. */
     void (*sum_bins)(float *sums, const float *columns, const bin_recipe *recipes, const int *edges, int bands);
 } kernels;
 
@@ -98,6 +104,7 @@ const char *kernels_name(const struct kernels *path);
 
 /* Each is NULL where it was not built or cannot run. */
 const kernels *kernels_neon(void);
+const kernels *kernels_avx512(void);
 const kernels *kernels_avx2(void);
 const kernels *kernels_portable(void);
 

@@ -5,7 +5,7 @@
 #define INLINED KERNEL static inline __attribute__((always_inline))
 
 /* Ten sums in flight hide the latency of a fused multiply-add and still fit in 16 registers. */
-enum { WIDE = 10, NARROW = 5, MANY_ROWS = 6, FEW_ROWS = 4, FRAMES_PER_LOG = 4 };
+enum { WIDE = 10, NARROW = 5, MANY_ROWS = 6, FEW_ROWS = 4, FRAMES_PER_PRODUCT = 4, CACHED_FRAMES = 32 };
 
 INLINED void add_row(vec *sums, vec gain, const float *from, const int vectors)
 {
@@ -98,36 +98,57 @@ KERNEL static void divide(float *out, const float *a, const float *b, int length
         vec_store(out + i, vec_div(vec_load(a + i), vec_load(b + i)));
 }
 
-/* ln(x) = exponent * ln(2) + 2 atanh((m - 1) / (m + 1)), with m between sqrt(1/2) and sqrt(2). */
-INLINED vec natural_log(vec x)
+/* A product of any size, as mantissa * 2^exponent. */
+typedef struct {
+    vec mantissa, exponent;
+} product;
+
+INLINED product times(product so_far, vec factor)
 {
-    vec exponent;
-    vec mantissa = vec_split(x, &exponent);
-    vec z = vec_div(vec_add(mantissa, vec_set(-1)), vec_add(mantissa, vec_set(1)));
-    vec square = vec_mul(z, z);
-    vec series = vec_fma(square, vec_fma(square, vec_set(2.0f / 5), vec_set(2.0f / 3)), vec_set(2));
-    return vec_fma(exponent, vec_set(0.69314718f), vec_mul(z, series));
+    vec exponent, mantissa = vec_split(vec_mul(so_far.mantissa, factor), &exponent);
+    return (product){mantissa, vec_add(so_far.exponent, exponent)};
 }
 
-/* One logarithm serves the product of four frames; the clamp keeps that product a normal number. */
+/* ln(m) = 2 atanh((m - 1) / (m + 1)), with m between sqrt(1/2) and sqrt(2). */
+INLINED vec natural_log(product x)
+{
+    vec z = vec_div(vec_add(x.mantissa, vec_set(-1)), vec_add(x.mantissa, vec_set(1)));
+    vec square = vec_mul(z, z);
+    vec series = vec_fma(square, vec_fma(square, vec_set(2.0f / 5), vec_set(2.0f / 3)), vec_set(2));
+    return vec_fma(x.exponent, vec_set(0.69314718f), vec_mul(z, series));
+}
+
+/* The clamp keeps the product of four frames a normal number. */
+INLINED void gather_ratios(product *ratios, product *blends, const float *power, const float *model, int bands,
+                           vec part, const int frames)
+{
+    vec rest = vec_sub(vec_set(1), part), all_ratios = vec_set(1), all_blends = all_ratios;
+    UNROLLED for (int frame = 0; frame < frames; frame++) {
+        vec ratio = vec_div(vec_load(power + frame * bands), vec_load(model + frame * bands));
+        ratio = vec_clamp(ratio, 1e-9f, 1e9f);
+        all_ratios = frame ? vec_mul(all_ratios, ratio) : ratio;
+        all_blends = frame ? vec_mul(all_blends, vec_fma(part, ratio, rest)) : vec_fma(part, ratio, rest);
+    }
+    *ratios = times(*ratios, all_ratios);
+    *blends = times(*blends, all_blends);
+}
+
+/* One logarithm serves the product of all frames. */
 KERNEL static float misfit(const float *power, const float *model, const float *trust, const float *share,
                            int frames, int bands)
 {
     vec total = vec_set(0);
     for (int band = 0; band < bands; band += LANES) {
-        vec part = vec_load(share + band), rest = vec_fma(part, vec_set(-1), vec_set(1));
-        vec sum = vec_set(0);
-        for (int first = 0; first < frames; first += FRAMES_PER_LOG) {
-            vec ratios = vec_set(1), blends = vec_set(1);
-            for (int frame = first; frame < first + FRAMES_PER_LOG && frame < frames; frame++) {
-                int at = frame * bands + band;
-                vec ratio = vec_clamp(vec_div(vec_load(power + at), vec_load(model + at)), 1e-9f, 1e9f);
-                ratios = vec_mul(ratios, ratio);
-                blends = vec_mul(blends, vec_fma(part, ratio, rest));
-            }
-            sum = vec_add(sum, vec_fma(vec_mul(part, vec_set(-1)), natural_log(ratios), natural_log(blends)));
+        const vec part = vec_load(share + band);
+        product ratios = {vec_set(1), vec_set(0)}, blends = ratios;
+        int frame = 0, at = band;
+        for (; frame + FRAMES_PER_PRODUCT <= frames; frame += FRAMES_PER_PRODUCT) {
+            gather_ratios(&ratios, &blends, power + at, model + at, bands, part, FRAMES_PER_PRODUCT);
+            at += FRAMES_PER_PRODUCT * bands;
         }
-        total = vec_fma(vec_load(trust + band), sum, total);
+        for (; frame < frames; frame++, at += bands)
+            gather_ratios(&ratios, &blends, power + at, model + at, bands, part, 1);
+        total = vec_fma(vec_load(trust + band), vec_fms(part, natural_log(ratios), natural_log(blends)), total);
     }
     return vec_total(total);
 }
@@ -135,20 +156,37 @@ KERNEL static float misfit(const float *power, const float *model, const float *
 KERNEL static void weigh(float *weights, const float *power, const float *model, const float *trust,
                          const float *share, int frames, int bands)
 {
-    for (int band = 0; band < bands; band += LANES) {
-        vec part = vec_load(share + band), rest = vec_fma(part, vec_set(-1), vec_set(1));
-        vec scale = vec_mul(vec_load(trust + band), vec_mul(part, rest));
-        for (int at = band; at < frames * bands; at += bands) {
-            vec expected = vec_load(model + at);
-            vec blend = vec_fma(part, vec_load(power + at), vec_mul(rest, expected));
-            vec_store(weights + at, vec_div(scale, vec_mul(expected, blend)));
+    for (int first = 0; first < frames; first += CACHED_FRAMES) {
+        const int end = (first + CACHED_FRAMES < frames ? first + CACHED_FRAMES : frames) * bands;
+        for (int band = 0; band < bands; band += LANES) {
+            vec part = vec_load(share + band), rest = vec_sub(vec_set(1), part);
+            vec scale = vec_mul(vec_load(trust + band), vec_mul(part, rest));
+            for (int at = first * bands + band; at < end; at += bands) {
+                vec expected = vec_load(model + at);
+                vec blend = vec_fma(part, vec_load(power + at), vec_mul(rest, expected));
+                vec_store(weights + at, vec_div(scale, vec_mul(expected, blend)));
+            }
         }
     }
+}
+
+/* Left to the compiler, which gives it the path's own vectors. */
+KERNEL static int step(float *restrict values, const float *factors, float scale, bool hurried,
+                       const float *smallest, int count)
+{
+    int alive = 0;
+    for (int i = 0; i < count; i++) {
+        const float scaled = scale * factors[i], factor = 0.5f * (scaled + fabsf(scaled));
+        const float value = values[i] * (hurried ? factor * sqrtf(factor) : factor), least = smallest[i];
+        values[i] = value < least ? 0 : value;
+        alive += (value >= least) & (value > 0);
+    }
+    return alive;
 }
 
 #include "kernels_fourier.h"
 
 static const kernels path = {
-    PATH_NAME, mix, dots, multiply, divide, misfit, weigh,
+    PATH_NAME, mix, dots, multiply, divide, misfit, weigh, step,
     transform, transform_back, convolve, correlate, compare, deal, sum_bins,
 };

@@ -3,15 +3,32 @@
 
 typedef struct {
     vec re, im;
-} point;
+} parts;
+
+INLINED parts parts_zero(void) { return (parts){vec_set(0), vec_set(0)}; }
+
+INLINED parts parts_load(const float *from)
+{
+    return (parts){vec_load_once(from), vec_load_once(from + KERNEL_WIDTH)};
+}
+
+/* sum + x * (re + i im), or with that factor's conjugate. */
+INLINED parts add_product(parts sum, parts x, vec re, vec im, const bool conjugate)
+{
+    sum = (parts){vec_fma(x.re, re, sum.re), vec_fma(x.im, re, sum.im)};
+    return conjugate ? (parts){vec_fma(x.im, im, sum.re), vec_fms(x.re, im, sum.im)}
+                     : (parts){vec_fms(x.im, im, sum.re), vec_fma(x.re, im, sum.im)};
+}
+
+/* A path with room for both parts in one register brings its own point, and all up to the #endif. */
+#ifndef CONVOLVED_COLUMNS
+#define CONVOLVED_COLUMNS (2 * LANES / KERNEL_WIDTH) /* eight sums leave room in 16 registers */
+typedef parts point;
+#define point_zero parts_zero
+#define point_load parts_load
 
 INLINED point plus(point a, point b) { return (point){vec_add(a.re, b.re), vec_add(a.im, b.im)}; }
 INLINED point minus(point a, point b) { return (point){vec_sub(a.re, b.re), vec_sub(a.im, b.im)}; }
-
-INLINED point point_load(const float *from)
-{
-    return (point){vec_load_once(from), vec_load_once(from + KERNEL_WIDTH)};
-}
 
 INLINED void point_store(float *to, point x)
 {
@@ -19,12 +36,10 @@ INLINED void point_store(float *to, point x)
     vec_store(to + KERNEL_WIDTH, x.im);
 }
 
-/* sum + x * (re + i im), or with that factor's conjugate. */
-INLINED point add_product(point sum, point x, vec re, vec im, const bool conjugate)
+/* sum + (re + i im) * x, or with x's conjugate. */
+INLINED point add_scaled(point sum, point x, float re, float im, const bool conjugate)
 {
-    sum = (point){vec_fma(x.re, re, sum.re), vec_fma(x.im, re, sum.im)};
-    return conjugate ? (point){vec_fma(x.im, im, sum.re), vec_fms(x.re, im, sum.im)}
-                     : (point){vec_fms(x.im, im, sum.re), vec_fma(x.re, im, sum.im)};
+    return add_product(sum, (point){vec_set(re), vec_set(im)}, x.re, x.im, conjugate);
 }
 
 INLINED point turned(point x, float cosine, float sine, const bool back)
@@ -40,6 +55,21 @@ INLINED void quarter_turns(point *first, point *second, point a, point b, const 
     *(back ? second : first) = (point){vec_add(a.re, b.im), vec_sub(a.im, b.re)};
     *(back ? first : second) = (point){vec_sub(a.re, b.im), vec_add(a.im, b.re)};
 }
+
+/* A sum of x * filter, or of x * its conjugate, whose lanes are yet to be added. */
+typedef parts overlap;
+
+INLINED overlap add_overlap(overlap sum, point x, point filter, const bool conjugate)
+{
+    return add_product(sum, x, filter.re, filter.im, conjugate);
+}
+
+/* The real and imaginary totals of one with the conjugate, and of one without. */
+INLINED void total_overlaps(float *totals, overlap with, overlap without)
+{
+    vec_store_totals(totals, with.re, with.im, without.re, without.im);
+}
+#endif
 
 INLINED void transform_four(point *x, const bool back)
 {
@@ -108,23 +138,21 @@ KERNEL static void transform_back(float *columns, int count, const fourier_plan 
 }
 
 /* Both products take a bin with its mirror, where a real template's spectrum is the conjugate. */
-INLINED void convolve_columns(float *bands, const float *sequences, const filters *bank, const fourier_plan *plan,
-                              int first, const int columns)
+INLINED void convolve_columns(float *bands, const float *sequences, const filters *bank,
+                              const fourier_plan *plan, int first, const int columns)
 {
     enum { VECTORS = KERNEL_WIDTH / LANES };
     for (int bin = 0; bin < FOURIER_BINS; bin++) {
         const int up = plan->places[bin], down = plan->mirrors[bin];
         const float *spectrum = bank->spectra + (bin * bank->count * bank->columns + first) * POINT_FLOATS;
-        point ups[2 * VECTORS], downs[2 * VECTORS];
-        UNROLLED for (int v = 0; v < columns * VECTORS; v++) ups[v] = downs[v] = (point){vec_set(0), vec_set(0)};
+        point ups[CONVOLVED_COLUMNS * VECTORS], downs[CONVOLVED_COLUMNS * VECTORS];
+        UNROLLED for (int v = 0; v < columns * VECTORS; v++) ups[v] = downs[v] = point_zero();
         for (int k = 0; k < bank->count; k++, spectrum += bank->columns * POINT_FLOATS) {
             const float *from = sequences + bank->lanes[k];
-            const point at_up = {vec_set(from[up]), vec_set(from[up + KERNEL_WIDTH])};
-            const point at_down = {vec_set(from[down]), vec_set(from[down + KERNEL_WIDTH])};
             UNROLLED for (int v = 0; v < columns * VECTORS; v++) {
                 point filter = point_load(spectrum + v / VECTORS * POINT_FLOATS + v % VECTORS * LANES);
-                ups[v] = add_product(ups[v], at_up, filter.re, filter.im, false);
-                downs[v] = add_product(downs[v], at_down, filter.re, filter.im, true);
+                ups[v] = add_scaled(ups[v], filter, from[up], from[up + KERNEL_WIDTH], false);
+                downs[v] = add_scaled(downs[v], filter, from[down], from[down + KERNEL_WIDTH], true);
             }
         }
         UNROLLED for (int v = 0; v < columns * VECTORS; v++) {
@@ -139,8 +167,8 @@ KERNEL static void convolve(float *bands, const float *sequences, const filters 
 {
     const filters own = *bank; /* no store can then be taken to change it */
     int first = 0;
-    for (; LANES == KERNEL_WIDTH && first + 2 <= own.columns; first += 2) /* eight sums fill the registers */
-        convolve_columns(bands, sequences, &own, plan, first, 2);
+    for (; first + CONVOLVED_COLUMNS <= own.columns; first += CONVOLVED_COLUMNS)
+        convolve_columns(bands, sequences, &own, plan, first, CONVOLVED_COLUMNS);
     for (; first < own.columns; first++)
         convolve_columns(bands, sequences, &own, plan, first, 1);
 }
@@ -148,20 +176,19 @@ KERNEL static void convolve(float *bands, const float *sequences, const filters 
 INLINED void correlate_bin(float *sequences, const float *bands, const float *spectrum, const int *lanes,
                            int columns, int up, int down, const int count)
 {
-    point ups[2], downs[2];
-    UNROLLED for (int k = 0; k < count; k++) ups[k] = downs[k] = (point){vec_set(0), vec_set(0)};
+    overlap ups[2] = {0}, downs[2] = {0};
     for (int column = 0; column < columns; column++, bands += COLUMN_FLOATS, spectrum += POINT_FLOATS)
         UNROLLED for (int lane = 0; lane < KERNEL_WIDTH; lane += LANES) {
             const point at_up = point_load(bands + up + lane), at_down = point_load(bands + down + lane);
             UNROLLED for (int k = 0; k < count; k++) {
                 point filter = point_load(spectrum + k * columns * POINT_FLOATS + lane);
-                ups[k] = add_product(ups[k], at_up, filter.re, filter.im, true);
-                downs[k] = add_product(downs[k], at_down, filter.re, filter.im, false);
+                ups[k] = add_overlap(ups[k], at_up, filter, true);
+                downs[k] = add_overlap(downs[k], at_down, filter, false);
             }
         }
     UNROLLED for (int k = 0; k < count; k++) {
         float totals[4], *to = sequences + lanes[k];
-        vec_store_totals(totals, ups[k].re, ups[k].im, downs[k].re, downs[k].im);
+        total_overlaps(totals, ups[k], downs[k]);
         to[up] = totals[0];
         to[up + KERNEL_WIDTH] = totals[1];
         to[down] = totals[2];
@@ -169,7 +196,8 @@ INLINED void correlate_bin(float *sequences, const float *bands, const float *sp
     }
 }
 
-KERNEL static void correlate(float *sequences, const float *bands, const filters *bank, const fourier_plan *plan)
+KERNEL static void correlate(float *sequences, const float *bands, const filters *bank,
+                             const fourier_plan *plan)
 {
     const int count = bank->count, columns = bank->columns, row = columns * POINT_FLOATS, *lanes = bank->lanes;
     const float *spectrum = bank->spectra;
@@ -246,15 +274,15 @@ KERNEL static void deal(float *columns, const float *const *rows, const float *w
         }
 }
 
-INLINED point bin_of(const float *columns, const bin_recipe *recipe)
+INLINED parts bin_of(const float *columns, const bin_recipe *recipe)
 {
-    point ups = {vec_set(0), vec_set(0)}, downs = ups;
+    parts ups = parts_zero(), downs = ups;
     UNROLLED for (int term = 0; term < 4; term++) {
-        point *sum = term % 2 ? &downs : &ups;
-        *sum = add_product(*sum, point_load(columns + recipe->places[term]), vec_set(recipe->re[term]),
+        parts *sum = term % 2 ? &downs : &ups;
+        *sum = add_product(*sum, parts_load(columns + recipe->places[term]), vec_set(recipe->re[term]),
                            vec_set(recipe->im[term]), term % 2);
     }
-    return (point){vec_add(ups.re, downs.re), vec_sub(ups.im, downs.im)};
+    return (parts){vec_add(ups.re, downs.re), vec_sub(ups.im, downs.im)};
 }
 
 KERNEL static void sum_bins(float *sums, const float *columns, const bin_recipe *recipes, const int *edges,
@@ -264,7 +292,7 @@ KERNEL static void sum_bins(float *sums, const float *columns, const bin_recipe 
         for (int band = 0; band < bands; band++) {
             vec sum = vec_set(0);
             for (int bin = edges[band]; bin < edges[band + 1]; bin++) {
-                point x = bin_of(columns + lane, recipes + bin);
+                parts x = bin_of(columns + lane, recipes + bin);
                 if (bin == 1) /* all of DC that a Hann window leaks */
                     x.re = vec_fma(bin_of(columns + lane, recipes).re, vec_set(0.5f), x.re);
                 sum = vec_add(sum, vec_fma(x.re, x.re, vec_mul(x.im, x.im)));

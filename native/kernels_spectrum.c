@@ -25,7 +25,8 @@ struct spectrum {
 static bin_recipe recipe_of(const fourier_plan *plan, int bin)
 {
     const int folded = bin % FOURIER_POINTS, low = smaller(folded, FOURIER_POINTS - folded);
-    const int *ups = low == folded ? plan->places : plan->mirrors, *downs = low == folded ? plan->mirrors : plan->places;
+    const int *ups = low == folded ? plan->places : plan->mirrors;
+    const int *downs = low == folded ? plan->mirrors : plan->places;
     bin_recipe made = {.places = {ups[low], downs[low], COLUMN_FLOATS + ups[low], COLUMN_FLOATS + downs[low]}};
     const double angle = -2 * acos(-1) * bin / SPECTRUM_SHORT;
     for (int term = 0; term < 4; term++) {

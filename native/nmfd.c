@@ -14,8 +14,8 @@
 enum { TILE_FRAMES = 2 };
 /* The multiply-adds in one lane's transform, counting each add or multiply as one. */
 enum { TRANSFORM_WORK = 2752 };
-/* A transform rounds by some 1e-7 of its largest value. So a model under this share of its band's mean is summed
-   directly, and a ratio over this height, which would drown the others, ends the use of transforms. */
+/* A transform rounds by some 1e-7 of its largest value. So a model under this share of its band's mean is
+   summed directly, and a ratio over this height, which would drown the others, ends the use of transforms. */
 static const float FAINT_MODEL = 1e-4f, HIGHEST_RATIO = 1e4f;
 
 typedef struct {
@@ -25,6 +25,7 @@ typedef struct {
     float *padded, *templates, *first_templates;
     float *totals;                 /* [components, lags]: each template's sum up to and with a lag */
     float *activations, *smallest; /* [components, frames] */
+    int *living;                   /* [components]: how many are not zero */
     /* The living activations in order of time, as rows for mix. */
     int *first_row, *row_offsets;
     float *row_gains;
@@ -77,6 +78,7 @@ static void make_bank(nmfd *self, bank *made, nmfd_bank rules)
     TAKE(&self->memory, made->totals, rules.components * rules.lags);
     TAKE(&self->memory, made->activations, cells);
     TAKE(&self->memory, made->smallest, cells);
+    TAKE(&self->memory, made->living, rules.components);
     TAKE(&self->memory, made->first_row, self->max_frames + 1);
     TAKE(&self->memory, made->row_offsets, cells + 1);
     TAKE(&self->memory, made->row_gains, cells + 1);
@@ -105,7 +107,8 @@ static void make_fourier(nmfd *self)
 /* Offsets are ints, so no array may be too long for one. */
 static bool is_valid(nmfd_bank rules, int bands, int max_frames)
 {
-    double most_floats = (rules.components + 1.0) * ((double)max_frames + rules.lags + 2 * FOURIER_POINTS) * bands;
+    double most_frames = (double)max_frames + rules.lags + 2 * FOURIER_POINTS;
+    double most_floats = (rules.components + 1.0) * most_frames * bands;
     return rules.components >= 0 && rules.lags > 0 && rules.smoothing_frames >= 0 && most_floats < INT_MAX;
 }
 
@@ -192,9 +195,16 @@ void nmfd_set_bank(nmfd *self, int index, const float *templates, const float *a
         COPY(part->templates + k * part->stride, templates + k * part->span, part->span);
         COPY(part->first_templates + k * part->span, templates + k * part->span, part->span);
     }
-    for (int i = 0; i < part->rules.components * self->frames; i++) {
-        part->activations[i] = activations[i];
-        part->smallest[i] = activations[i] * part->rules.dies_below;
+    const int frames = self->frames;
+    const float dies_below = part->rules.dies_below;
+    COPY(part->activations, activations, part->rules.components * frames);
+    for (int k = 0; k < part->rules.components; k++) {
+        int living = 0;
+        for (int i = k * frames; i < (k + 1) * frames; i++) {
+            part->smallest[i] = activations[i] * dies_below;
+            living += activations[i] > 0;
+        }
+        part->living[k] = living;
     }
     total_templates(self, part);
 }
@@ -262,14 +272,6 @@ static void find_ratio_directly(nmfd *self)
     }
 }
 
-static int count_alive(const float *activations, int cells)
-{
-    int count = 0;
-    for (int i = 0; i < cells; i++)
-        count += activations[i] > 0;
-    return count;
-}
-
 static void transform_templates(nmfd *self)
 {
     fourier *blocks = &self->blocks;
@@ -291,7 +293,7 @@ static void transform_templates(nmfd *self)
     blocks->has_spectra = true;
 }
 
-/* The points of one component's sequence in one block, of which `first` is at `frame`, up to `end`. */
+/* One component's sequence in one block. Its points from `first` up to `end` are the frames from `frame`. */
 typedef struct {
     float *points;
     int frame, first, end;
@@ -302,8 +304,8 @@ static block_view view_block(const nmfd *self, int block, int k)
     const fourier *blocks = &self->blocks;
     const int lane = blocks->lanes[block / 2 * self->banks->rules.components + k];
     const int start = (block + 1) * blocks->own_frames - FOURIER_POINTS;
-    return (block_view){blocks->sequences + lane + block % 2 * KERNEL_WIDTH, larger(0, start), larger(0, -start),
-                        smaller(FOURIER_POINTS, self->frames - start)};
+    return (block_view){blocks->sequences + lane + block % 2 * KERNEL_WIDTH, larger(0, start),
+                        larger(0, -start), smaller(FOURIER_POINTS, self->frames - start)};
 }
 
 /* One frame's ratio in one column, with no transform. False if it is too high. */
@@ -316,9 +318,14 @@ static bool mend_ratio(nmfd *self, int frame, int band, float *point)
         const int rows = smaller(part->rules.lags, frame + 1);
         for (int row = 0; row < rows; row++)
             offsets[row] = (rows - 1 - row) * self->bands;
-        for (int k = 0; k < part->rules.components; k++)
-            self->path->mix(model, model, part->templates, k * part->stride + band, offsets,
+        for (int k = 0; k < part->rules.components; k++) {
+            static const float zeros[KERNEL_WIDTH];
+            float own[KERNEL_WIDTH]; /* apart, so that the components' sums need not wait for each other */
+            self->path->mix(own, zeros, part->templates, k * part->stride + band, offsets,
                             part->activations + k * self->frames + frame + 1 - rows, rows, KERNEL_WIDTH);
+            for (int lane = 0; lane < KERNEL_WIDTH; lane++)
+                model[lane] += own[lane];
+        }
         self->multiply_adds += part->rules.components * rows * KERNEL_WIDTH;
     }
     const int at = frame * self->bands + band;
@@ -364,7 +371,10 @@ static bool find_ratio_in_blocks(nmfd *self, bool with_numerators)
     const int sequence_columns = whole_parts(pairs * components, KERNEL_WIDTH);
     const double work = (double)pairs * ((self->bands + components) * (double)TRANSFORM_WORK +
                                          8.0 * FOURIER_BINS * components * self->bands);
-    if ((double)count_alive(part->activations, components * frames) * part->span < work)
+    double direct_work = 0;
+    for (int k = 0; k < components; k++)
+        direct_work += (double)part->living[k] * part->span;
+    if (direct_work < work)
         return false;
     if (!blocks->has_spectra)
         transform_templates(self);
@@ -404,16 +414,13 @@ static bool find_ratio_in_blocks(nmfd *self, bool with_numerators)
 static void collect_numerators(nmfd *self, int k)
 {
     float *factors = self->factors;
-    const int frames = self->frames;
-    CLEAR(factors, frames);
-    for (int block = 0; block * self->blocks.own_frames < frames; block++) {
+    CLEAR(factors, self->frames);
+    for (int block = 0; block * self->blocks.own_frames < self->frames; block++) {
         const block_view view = view_block(self, block, k);
         float *to = factors + view.frame;
         for (int n = view.first; n < view.end; n++)
             *to++ += view.points[n * POINT_FLOATS];
     }
-    for (int frame = 0; frame < frames; frame++) /* rounding may have left one below zero */
-        factors[frame] = factors[frame] > 0 ? factors[frame] : 0;
 }
 
 /* Replaces each factor with the mean of those within `reach` places of it in the list. */
@@ -441,7 +448,7 @@ static void update_component(nmfd *self, bank *part, int k, bool is_in_blocks)
     const int frames = self->frames, lags = part->rules.lags;
     float *activations = part->activations + k * frames, *factors = self->factors;
     const float *smallest = part->smallest + k * frames, *totals = part->totals + k * lags;
-    const bool is_dense = is_in_blocks || count_alive(activations, frames) == frames;
+    const bool is_dense = is_in_blocks || part->living[k] == frames;
     const int count = is_dense ? frames : list_alive(self, activations);
     const int *alive = is_dense ? self->every_frame : self->alive;
     if (is_in_blocks) {
@@ -451,27 +458,18 @@ static void update_component(nmfd *self, bank *part, int k, bool is_in_blocks)
                          is_dense ? self->every_offset : self->alive_offsets, count, part->span);
         self->multiply_adds += (double)count * part->span;
     }
-    int whole = count; /* those whose template ends by the last frame */
-    for (; whole && alive[whole - 1] + lags > frames; whole--)
-        factors[whole - 1] /= totals[frames - alive[whole - 1] - 1];
-    const float share = 1 / totals[lags - 1];
-    for (int i = 0; i < whole; i++)
-        factors[i] *= share;
+    const float total = totals[lags - 1];
+    for (int i = count - 1; i >= 0 && alive[i] + lags > frames; i--) /* templates that outlast the sound */
+        factors[i] *= total / totals[frames - alive[i] - 1];
     if (part->rules.smoothing_frames)
         smooth_factors(self, count, part->rules.smoothing_frames);
-    if (part->rules.hurried)
+    if (!is_dense) {
+        factors = self->alive_values;
+        CLEAR(factors, frames);
         for (int i = 0; i < count; i++)
-            factors[i] *= sqrtf(factors[i]);
-    if (is_dense)
-        for (int frame = 0; frame < frames; frame++)
-            activations[frame] *= factors[frame];
-    else
-        for (int i = 0; i < count; i++)
-            activations[alive[i]] *= factors[i];
-    /* Over every frame, as that vectorises and has no branch to mispredict. */
-    if (part->rules.dies_below > 0)
-        for (int frame = 0; frame < frames; frame++)
-            activations[frame] = activations[frame] < smallest[frame] ? 0 : activations[frame];
+            factors[alive[i]] = self->factors[i];
+    }
+    part->living[k] = self->path->step(activations, factors, 1 / total, part->rules.hurried, smallest, frames);
 }
 
 void nmfd_update_activations(nmfd *self, int iterations)

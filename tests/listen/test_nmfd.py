@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from pocketbox.listen.dsp.spectrum import HISTORY_SAMPLES, HOP_SAMPLES, band_power
 from pocketbox.listen.native import VECTOR_PATHS, pointer
 from pocketbox.listen.nmfd import DRUM_BANK, ROOM_BANK, Bank, Nmfd, PeakRules, pick_peaks
 from support import equations
@@ -29,6 +30,24 @@ def test_the_built_extension_follows_the_equations(path, freedom):
     for bank in (DRUM_BANK, ROOM_BANK):
         for found, wanted in zip(nmfd.factors(bank), plain.factors(bank), strict=True):
             assert_allclose(found, wanted, rtol=2e-4)
+
+
+@pytest.mark.parametrize("path", VECTOR_PATHS)
+def test_each_path_convolves_a_long_problem_by_transform(path):
+    problem = random_problem(frames=450, bands=48, drums=(3, 32), hurried=True)
+    nmfd, plain = Nmfd(*problem, path), PlainNmfd(*problem)
+    for solver in (nmfd, plain):
+        solver.update_activations(3)
+    assert_allclose(nmfd.factors(DRUM_BANK)[1], plain.factors(DRUM_BANK)[1], rtol=1e-3)
+    assert nmfd.multiply_adds < 3 * 450 * problem[1].templates.size
+
+
+@pytest.mark.parametrize("path", VECTOR_PATHS)
+def test_a_frames_power_is_the_same_on_each_path_and_in_any_lane(path):
+    samples = np.random.default_rng(0).standard_normal(HISTORY_SAMPLES + 21 * HOP_SAMPLES)
+    power = band_power(samples, path)
+    assert_allclose(power, band_power(samples, "portable"), rtol=1e-4)
+    assert_array_equal(band_power(samples[3 * HOP_SAMPLES :], path), power[3:])
 
 
 def test_each_plain_update_lowers_the_divergence():

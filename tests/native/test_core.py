@@ -79,7 +79,7 @@ def test_band_power(core, rng, frames):
         assert_allclose(power[3:], np.add.reduceat(np.abs(bins) ** 2, short_edges[:-1]), rtol=1e-4)
 
 
-@pytest.mark.parametrize(("frames", "bands", "decades"), [(1, 8, 1), (7, 24, 0.3), (30, 40, 4)])
+@pytest.mark.parametrize(("frames", "bands", "decades"), [(1, 8, 1), (7, 24, 0.3), (30, 40, 4), (70, 16, 2)])
 def test_misfit_and_its_slope(core, rng, frames, bands, decades):
     power, model = (10 ** rng.uniform(-decades, decades, (2, frames, bands))).astype(np.float32)
     trust, share = floats(rng, bands), (0.9 * floats(rng, bands)).astype(float)

@@ -10,9 +10,11 @@ from pocketbox.listen.dsp.spectrum import BANDS, noise_floor
 from pocketbox.listen.method import DEFAULT_METHOD, Method
 from pocketbox.listen.native import Floats, packed
 from pocketbox.listen.nmfd import DRUM_BANK, ROOM_BANK, Bank, Nmfd, PeakRules, pick_peaks
+from pocketbox.music.arrays import median
 
 ITERATIONS = 20
 _LAGS = 32
+_RING_FRAMES = 8  # on either side of a template's end
 _TAPER = packed(np.clip((_LAGS - np.arange(_LAGS)) / 12, 0, 1))[:, None]
 _MIDDLE_TICK = TICKS_PER_FRAME // 2
 _DIES_BELOW = 0.02
@@ -43,18 +45,18 @@ def pose(power: Floats, templates: Floats, method: Method = DEFAULT_METHOD) -> t
     """The magnitudes, the drums, and the room: its noise, each drum's ring beyond its template, and any
     free components."""
     magnitudes, shapes = _compress(np.sqrt(power), method), _shapes(templates, method)
-    loudness = magnitudes.sum(axis=1)
+    loudness = np.einsum("fb->f", magnitudes)
     spectra = [_compress(np.sqrt(noise_floor(power)), method)]
     if method.model == "nmfd":
         drums = packed(shapes[:, :_LAGS] * _TAPER + 1e-9)
-        spectra += list(np.sqrt((shapes[:, _LAGS - 8 : _LAGS + 8] ** 2).mean(axis=1)))
+        spectra += list(np.sqrt((shapes[:, _LAGS - _RING_FRAMES : _LAGS + _RING_FRAMES] ** 2).mean(axis=1)))
     else:
         drums = packed(shapes[:, ATTACK].mean(axis=1, keepdims=True) + 1e-9)
     # Each starts as if it alone made the sound of the frames that follow it.
     start = np.roll(loudness, -2) / drums.sum(axis=(1, 2))[:, None] / len(drums)
     room = packed(np.array([*spectra, *_free_spectra(method.noise_components)]) + 1e-9)
     room /= room.sum(axis=1, keepdims=True)
-    room_start = np.full((len(room), len(power)), np.median(loudness) / 2 / len(room), np.float32)
+    room_start = np.full((len(room), len(power)), median(loudness) / 2 / len(room), np.float32)
     return (
         magnitudes,
         Bank(drums, start, dies_below=_DIES_BELOW, hurried=True),
@@ -103,7 +105,8 @@ def propose_strokes(
     power: Floats, kit: DrumSet, method: Method = DEFAULT_METHOD, due: Floats | None = None
 ) -> Strokes:
     """`due`, [drums, frames], is 1 where the score has a note and 0 far from any."""
-    templates = kit.templates[:, _MIDDLE_TICK, None] * kit.live  # the one tick that NMFD reads
+    frames = _LAGS + _RING_FRAMES if method.model == "nmfd" else None
+    templates = kit.templates[:, _MIDDLE_TICK, None, :, :frames] * kit.live  # all that NMFD reads
     magnitudes, drums, room = pose(power, templates, method)
     if due is not None:
         drums = replace(drums, activations=drums.activations * np.maximum(due, _OFF_SCORE_SHARE))

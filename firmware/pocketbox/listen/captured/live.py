@@ -132,4 +132,4 @@ class LiveListener:
         together = np.concatenate([self._heard, new], dtype=SIGHTING)
         kept = new[supported(together, _NEEDED_SUPPORT)[-len(new) :]]
         self._heard = np.concatenate([self._heard, kept], dtype=SIGHTING)[-_REMEMBERED_STROKES:]
-        return list(as_hits(kept, self.kit)), len(kept) < np.count_nonzero(is_new)
+        return list(as_hits(kept, self.kit)), len(kept) < int(is_new.sum())

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pocketbox.listen.native import Floats, ffi, kernels, lib, owned, packed, pointer
+from pocketbox.music.arrays import median
 from pocketbox.music.hits import RATE_HZ
 
 HOP_SAMPLES: int = lib.SPECTRUM_HOP
@@ -68,6 +69,7 @@ BAND_TOP_HZ = np.concatenate(
 BANDS = len(BAND_BINS)
 BAND_WIDTH_HZ = BAND_BINS * RATE_HZ / np.where(np.arange(BANDS) < LONG_BANDS, _LONG_SAMPLES, _SHORT_SAMPLES)
 BAND_MIDDLE_HZ = BAND_TOP_HZ - BAND_WIDTH_HZ / 2
+_FIRST_CLIFF_BAND = int(np.argmax(BAND_TOP_HZ > 4000))
 
 
 @cache
@@ -100,7 +102,7 @@ class SpectrumStream:
         waiting = np.concatenate([self._waiting, samples], dtype=np.float32)
         used = max(0, len(waiting) - HISTORY_SAMPLES) // HOP_SAMPLES * HOP_SAMPLES
         self._waiting = waiting[used:].copy()
-        if used and waiting.any():
+        if used and (waiting[-1] or (waiting != 0).any()):  # far quicker than waiting.any()
             return band_power(waiting[: HISTORY_SAMPLES + used])
         return np.zeros((used // HOP_SAMPLES, BANDS), np.float32)
 
@@ -120,18 +122,24 @@ def lead_in(samples: Floats, length: int) -> Floats:
 
 def live_bands(power: Floats) -> NDArray[np.bool_]:
     """False from the cliff that a low sample rate leaves in a spectrum, or that a codec leaves at times."""
-    loudness = power[:, LONG_BANDS:].sum(axis=1)
-    density = power[loudness >= np.median(loudness)] / BAND_BINS
-    above = np.maximum.accumulate(density[:, ::-1], axis=1)[:, ::-1]
-    cliffs = above[:, 3:] < 2e-3 * np.minimum(density[:, 1:-2], density[:, :-3])
-    dead = np.flatnonzero((cliffs.mean(axis=0) > 0.1) & (BAND_TOP_HZ[3:] > 4000)) + 3
+    loudness = np.einsum("fb->f", power[:, LONG_BANDS:])
+    # Bands are rows, since NumPy is slow along short ones. Only those from _FIRST_CLIFF_BAND are asked after.
+    loud = power[loudness >= median(loudness), _FIRST_CLIFF_BAND - 3 :]
+    density = np.divide(loud.T, BAND_BINS[_FIRST_CLIFF_BAND - 3 :, None], order="C", dtype=np.float32)
+    edge = 2e-3 * np.minimum(density[1:-2], density[:-3])
+    above = density[3:]
+    for band in reversed(range(len(above) - 1)):
+        np.maximum(above[band], above[band + 1], out=above[band])
+    dead = np.flatnonzero((above < edge).mean(axis=1) > 0.1) + _FIRST_CLIFF_BAND
     return np.arange(BANDS) < (dead[0] - 1 if len(dead) else BANDS)
 
 
 def span_means(power: Floats, span_frames: int) -> Floats:
     """The mean of each `span_frames` frames; the last frame is repeated to fill the last span."""
-    filled = held_at_edges(power, 0, -len(power) % span_frames)
-    return packed(filled.reshape(-1, span_frames, power.shape[1]).mean(axis=1))
+    short = -len(power) % span_frames
+    filled = held_at_edges(power, 0, short) if short else power
+    shares = np.full(span_frames, 1 / span_frames, np.float32)
+    return packed(shares @ filled.reshape(-1, span_frames, power.shape[1]))
 
 
 def noise_floor(power: Floats) -> Floats:
