@@ -27,7 +27,7 @@ CELL_WIDTH, CELL_HEIGHT = WIDTH + 14, HEIGHT + 24
 STRIPS = {
     "welcome": ("First start", "Level check", "Mic distance"),
     "latency": ("Latency step", "Measuring latency", "Latency found"),
-    "kit": ("Picking its drums", "Capture", "Kit ready"),
+    "kit": ("The beat to play", "Playing the beat", "Kit ready"),
     "kits": ("Kits", "One kit", "Spelling a name"),
     "take": ("Ready to start", "Count-in", "Playing"),
     "options": ("Options", "Exercises", "Tempo"),

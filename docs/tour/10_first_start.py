@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 
+from pocketbox.box.screens.beat_lesson import BeatLesson
 from pocketbox.box.screens.latency import LatencyFound
+from pocketbox.box.screens.message import Message
+from pocketbox.box.screens.working import Working
 from pocketbox.listen.captured import synth
-from pocketbox.sim.drummer import finish_capture, play_named_drum
+from pocketbox.sim.drummer import play_teaching_beat
 from pocketbox.sim.rig import SimulatedRig
 
 
@@ -35,18 +38,20 @@ def walk(rig: SimulatedRig) -> Iterator[str]:
     rig.press("ok")
     yield "Naming a kit"
     rig.choose("My kit")
-    yield "Picking its drums"
-    rig.choose("Start")
-    rig.card.play(20 * synth.capture_audio("kick"))
-    rig.wait(5)
-    yield "A bad capture"
+    yield "Two ways to teach it"
+    rig.choose("Playing a beat")
+    yield "The beat to play"
     rig.press("ok")
-    play_named_drum(rig)
-    rig.wait(2)
-    yield "Capture"
-    rig.wait_until(lambda: not rig.box.top.busy)
-    yield "A drum is saved"
-    finish_capture(rig)
+    rig.wait_until(lambda: isinstance(rig.box.top, BeatLesson))
+    yield "Nothing was played"
+    rig.press("ok", "ok")
+    play_teaching_beat(rig)
+    rig.wait(7)
+    yield "Playing the beat"
+    rig.wait_until(lambda: isinstance(rig.box.top, Working))
+    rig.wait(0.1)
+    yield "Learning the kit"
+    rig.wait_until(lambda: isinstance(rig.box.top, Message))
     yield "Kit ready"
     rig.press("ok")
     yield "Main menu"

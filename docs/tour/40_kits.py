@@ -6,7 +6,7 @@ from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.box.screens.results import Results
 from pocketbox.listen.captured import synth
 from pocketbox.music.pieces import DRUMS
-from pocketbox.sim.drummer import perform, play_along
+from pocketbox.sim.drummer import perform, play_along, play_named_drum
 from pocketbox.sim.rig import SimulatedRig
 
 LONG_NAME = "Zoë's big rehearsal room kit with the maple shells"
@@ -28,6 +28,7 @@ def walk(rig: SimulatedRig) -> Iterator[str]:
     rig.box.store.kits.save(LONG_NAME, {drum: synth.capture_audio(drum) for drum in DRUMS})
     rig.choose("Kits")
     yield "Kits"
+    yield from drum_by_drum(rig)
     rig.choose("New kit…", "Spell a name…")
     rig.press("down", "ok", "up", "ok", *["down"] * 13, "ok", *["up"] * 10)
     yield "Spelling a name"
@@ -48,6 +49,22 @@ def walk(rig: SimulatedRig) -> Iterator[str]:
     yield "Audio device"
     rig.hold("back")
     yield from whole_kit(rig)
+
+
+def drum_by_drum(rig: SimulatedRig) -> Iterator[str]:
+    rig.choose("New kit…", "Home", "Each drum in turn")
+    yield "Picking its drums"
+    rig.choose("Start")
+    rig.card.play(20 * synth.capture_audio("kick"))
+    rig.wait(5)
+    yield "A bad capture"
+    rig.press("ok")
+    play_named_drum(rig)
+    rig.wait(2)
+    yield "Capture"
+    rig.wait_until(lambda: not rig.box.top.busy)
+    yield "A drum is saved"
+    rig.press("back")
 
 
 def whole_kit(rig: SimulatedRig) -> Iterator[str]:

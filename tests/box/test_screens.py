@@ -38,7 +38,7 @@ def test_first_start_through_to_results_with_known_offsets(home):
         assert "200" in shown(rig)
         rig.press("ok", "ok")
         wait_for(rig, "87.5 ms")
-        rig.press("ok", "ok", "ok", "ok")
+        rig.press("ok", "ok", "ok", "down", "ok", "ok")
         play_named_drum(rig)
         finish_capture(rig)
         assert "Kit ready" in shown(rig)
@@ -178,7 +178,7 @@ def test_a_name_is_spelled_and_a_taken_one_refused(rig, home):
     rig.press("ok", "down", "ok", "up", "up", "ok")
     assert "Ab already" in shown(rig)
     rig.press("ok", "up", "ok", "down", "ok")
-    rig.choose("Start")
+    rig.choose("Each drum in turn", "Start")
     assert shown(rig).startswith("drum 1/3 A Kick")
 
 

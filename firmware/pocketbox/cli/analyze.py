@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pocketbox.cli.data import open_store
@@ -18,6 +18,7 @@ from pocketbox.cli.listening import (
 from pocketbox.cli.method_options import add_method_options, chosen_method, given_options
 from pocketbox.cli.output import print_json, printable, warn
 from pocketbox.cli.score_view import render_score
+from pocketbox.cli.timing_options import add_timing_arguments, number
 from pocketbox.coach import figures
 from pocketbox.coach.click import FASTEST_BPM, SLOWEST_BPM
 from pocketbox.coach.plan import FirstBeat, Plan
@@ -49,21 +50,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_take_arguments(parser)
     add = parser.add_argument
     add("--exercise", required=True, metavar="FILE_OR_NAME", help="a MIDI or text file, or a built-in name")
-    add(
-        "--bpm",
-        type=_number(float, SLOWEST_BPM, FASTEST_BPM, f"a tempo from {SLOWEST_BPM} to {FASTEST_BPM}"),
-        metavar="N",
-        help="quarter notes a minute (default: the exercise's own tempo)",
-    )
-    add(
-        "--start",
-        type=_number(float, 0, math.inf, "a time in seconds, 0 or more"),
-        metavar="S",
-        help="the time of the first beat in seconds (default: found from the playing)",
-    )
+    add_timing_arguments(parser)
     add(
         "--repeats",
-        type=_number(int, 1, MOST_REPEATS, f"a whole number from 1 to {MOST_REPEATS}"),
+        type=number(int, 1, MOST_REPEATS, f"a whole number from 1 to {MOST_REPEATS}"),
         metavar="N",
         help="how often the exercise was due (default: found from the playing)",
     )
@@ -79,19 +69,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--player", metavar="NAME", help="whose take this is")
     add_method_options(parser, has_score=True)
-
-
-def _number(kind: Callable[[str], float], least: float, most: float, wanted: str) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        try:
-            value = kind(text)
-        except ValueError:
-            value = math.nan
-        if not least <= value <= most or value == math.inf:
-            raise argparse.ArgumentTypeError(f"'{text}' is not {wanted}")
-        return value
-
-    return parse
 
 
 def run(args: argparse.Namespace) -> None:

@@ -10,12 +10,13 @@ from PIL import Image
 
 from pocketbox.box.plan import chosen_exercise, make_plan
 from pocketbox.box.screens.latency import LatencyFound
+from pocketbox.box.screens.message import Message
 from pocketbox.box.screens.results import Results
 from pocketbox.cli.output import print_json, print_table
 from pocketbox.cli.score_view import render_score
 from pocketbox.coach.score import Score
 from pocketbox.music.pieces import LABELS
-from pocketbox.sim.drummer import finish_capture, perform, play_along, play_named_drum
+from pocketbox.sim.drummer import perform, play_along, play_teaching_beat
 from pocketbox.sim.rig import SimulatedRig
 from pocketbox.sim.terminal import panel_lines
 
@@ -57,11 +58,12 @@ def _set_up(rig: SimulatedRig, show: Show) -> None:
     rig.wait_until(lambda: isinstance(rig.box.top, LatencyFound))
     show(f"The box measures its latency. The simulated card has {rig.card.round_trip_ms:g} ms.")
     rig.press("ok", "ok")
-    rig.choose("My kit", "Start")
-    play_named_drum(rig)
-    rig.wait(2)
-    show("It learns each drum from five strokes.")
-    finish_capture(rig)
+    rig.choose("My kit", "Playing a beat")
+    rig.press("ok")
+    play_teaching_beat(rig)
+    rig.wait(7)
+    show("It learns the kit from eight bars of a beat.")
+    rig.wait_until(lambda: isinstance(rig.box.top, Message))
     rig.press("ok")
 
 

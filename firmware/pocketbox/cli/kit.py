@@ -1,9 +1,11 @@
 """`pocketbox kit`: learn, list and remove kits."""
 
 import argparse
+from pathlib import Path
 
 from pocketbox.cli.data import open_store
 from pocketbox.cli.output import print_json, print_table, printable
+from pocketbox.cli.timing_options import add_timing_arguments
 from pocketbox.library.store.kits import drum_called
 from pocketbox.music.pieces import DRUMS
 
@@ -14,15 +16,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     learn = actions.add_parser(
         "learn",
         help="learn a kit, or redo or add some of its drums",
-        description="Learn drums from recordings. If the kit exists, its other drums stay as they are.",
+        description="Learn drums from a recording of each, or from one of an exercise being played. "
+        "If the kit exists, its other drums stay as they are.",
     )
     learn.add_argument("name", metavar="NAME")
     learn.add_argument(
         "captures",
-        nargs="+",
+        nargs="*",
+        default=[],
         metavar="DRUM=FILE",
         help=f"a recording of one or more strokes on one drum: {', '.join(DRUMS)}",
     )
+    learn.add_argument("--take", type=Path, metavar="AUDIO", help="a recording of someone playing --exercise")
+    learn.add_argument("--exercise", metavar="FILE_OR_NAME", help="a MIDI or text file, or a built-in name")
+    add_timing_arguments(learn)
     learn.add_argument("--json", action="store_true", help="print one JSON object")
     learn.set_defaults(act=_learn)
 

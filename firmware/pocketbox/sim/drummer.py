@@ -11,6 +11,7 @@ from pocketbox.coach.plan import Plan
 from pocketbox.listen.captured import synth
 from pocketbox.music.hits import RATE_HZ, Hit
 from pocketbox.sim.rig import SimulatedRig
+from pocketbox.take.kit_lesson import TEACHING_PLAN
 from pocketbox.take.microphone import SOUND_M_A_SECOND
 
 _LEAD_S = 0.5
@@ -43,6 +44,15 @@ def play_along(rig: SimulatedRig, hits: list[Hit]) -> None:
     heard = [Hit(hit.drum, _LEAD_S + delay_s + hit.time_s, hit.level_db) for hit in hits]
     audio = synth.render(heard, max(hit.time_s for hit in heard) + 1)
     rig.card.play(audio, at_frame=take.first_beat_frame - round(_LEAD_S * RATE_HZ))
+
+
+def play_teaching_beat(rig: SimulatedRig) -> None:
+    """Call once it has been started. It is played loosely, and harder as it goes on."""
+    hits, _ = perform(TEACHING_PLAN, {"kick": -10, "snare": 12}, scatter_ms=12)
+    swell_db = [12 * (place / len(hits) - 0.5) for place in range(len(hits))]
+    play_along(
+        rig, [Hit(hit.drum, hit.time_s, hit.level_db + db) for hit, db in zip(hits, swell_db, strict=True)]
+    )
 
 
 def play_named_drum(rig: SimulatedRig) -> None:

@@ -18,6 +18,10 @@ _DONE_SHOWN_S = 1.0  # also lets the last drum ring out
 _LAMP_SIZE, _LAMP_PITCH = 12, 18
 
 
+def kit_ready(box: Box, name: str, is_new: bool, advice: str) -> Message:
+    return Message(box, "Kit ready ✓", f"{name} is saved{' and in use' * is_new}. {advice}")
+
+
 class CaptureScreen(JobScreen[KitCapture]):
     """Each drum is saved as it is accepted, so leaving half way loses nothing."""
 
@@ -82,8 +86,7 @@ class CaptureScreen(JobScreen[KitCapture]):
         self.box.close()
         self._then()
         if self._kit is None and self._others:
-            text = f"{self._name} is saved and in use. If the mic moves, teach the drums again."
-            self.box.open(Message(self.box, "Kit ready ✓", text))
+            self.box.open(kit_ready(self.box, self._name, True, "If the mic moves, teach the drums again."))
 
     def ok(self) -> None:
         self._doubted = None

@@ -4,6 +4,7 @@ from functools import partial
 
 from pocketbox.box.context import Box
 from pocketbox.box.draw.widgets import sentence
+from pocketbox.box.screens.beat_lesson import BeatLesson
 from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.screens.menu import Confirm, Item, Menu
 from pocketbox.box.screens.new_kit import new_kit
@@ -47,6 +48,7 @@ class KitMenu(Menu):
         remove = Item("Remove a drum…", lambda: box.open(RemoveDrum(box, kit)))
         return [
             Item("Use this kit", self._use, "✓" * (kit == box.kit())),
+            Item("Redo with a beat", lambda: box.open(BeatLesson(box, kit.name, then=lambda: None))),
             Item("Redo all drums", partial(self._capture, list(kit.captures))),
             *drums,
             *([remove] if len(kit.captures) > 1 else []),

@@ -1,4 +1,4 @@
-"""Making a kit: its name, its drums, and then their capture."""
+"""Making a kit: its name, and then a beat, or its drums and their capture."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,6 +8,7 @@ from pocketbox.box.context import Box
 from pocketbox.box.draw.canvas import Canvas
 from pocketbox.box.draw.widgets import heading, hints, paragraph, sentence
 from pocketbox.box.screen import DOWN, Screen
+from pocketbox.box.screens.beat_lesson import BeatLesson
 from pocketbox.box.screens.capture import CaptureScreen
 from pocketbox.box.screens.menu import Item, Menu
 from pocketbox.box.screens.name import PickName
@@ -27,7 +28,7 @@ def new_kit(box: Box, then: Callable[[], None] = lambda: None) -> None:
     def named(name: str) -> None:
         if not is_free(check_kit_name(name)):
             raise InputError(f"there is a kit called {name} already; its drums can be redone under Kits")
-        box.replace(PickDrums(box, name, then))
+        box.replace(PickWay(box, name, then))
 
     numbered = next(filter(is_free, (f"Kit {number}" for number in count(2))))
     box.open(PickName(box, "Kit name", [*filter(is_free, _READY_NAMES), numbered], named))
@@ -53,6 +54,21 @@ class NoKit(Screen):
         heading(canvas, "No kit yet")
         paragraph(canvas, "Teach the box your drums, or play now with the generic kit, which is less exact.")
         hints(canvas, "● Teach it", "▼ Play now")
+
+
+class PickWay(Menu):
+    title = "Teach it by"
+
+    def __init__(self, box: Box, name: str, then: Callable[[], None]) -> None:
+        super().__init__(box)
+        self._name, self._then = name, then
+
+    def items(self) -> list[Item]:
+        box, name, then = self.box, self._name, self._then
+        return [
+            Item("Playing a beat", lambda: box.replace(BeatLesson(box, name, then)), "quick"),
+            Item("Each drum in turn", lambda: box.replace(PickDrums(box, name, then))),
+        ]
 
 
 class PickDrums(Menu):

@@ -58,7 +58,7 @@ LATENCY_STEP = Step(
     "Take the headphones off and hold one earcup against the mic. The box will chirp.",
     lambda box, then: box.open(LatencyCheck(box, then)),
 )
-_KIT = Step("Kit", "The box names each drum in turn. Play it five times, from soft to hard.", new_kit)
+_KIT = Step("Kit", "Put the headphones on. Eight bars of an easy beat teach the box your drums.", new_kit)
 _ALL_STEPS = (_LEVEL, _DISTANCE, LATENCY_STEP, _KIT)
 
 

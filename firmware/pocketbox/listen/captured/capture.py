@@ -70,16 +70,16 @@ def _with_an_end(audio: Floats) -> Floats:
     return packed(np.pad((audio - last.mean()) * fade, (0, _ONE_SHOT_SAMPLES)))
 
 
-def _is_silent(audio: Floats) -> bool:
+def is_silent(audio: Floats) -> bool:
     return len(audio) < HOP_SAMPLES or float(np.ptp(audio)) < 2 * _SILENT_PEAK
 
 
 def count_strokes(drum: str, audio: Floats) -> int:
     """How many strokes `study_capture` would find, at a fraction of its cost."""
-    return 0 if _is_silent(audio) else len(find_sounds(_prepare(audio)[1], PIECES[drum].is_cymbal).strokes)
+    return 0 if is_silent(audio) else len(find_sounds(_prepare(audio)[1], PIECES[drum].is_cymbal).strokes)
 
 
-def _is_clipped(audio: Floats) -> bool:
+def is_clipped(audio: Floats) -> bool:
     """A flat top at any level: the gain may have been turned down after the clipping."""
     centred = np.abs(audio)
     flat = centred >= centred.max() * (1 - 1e-4)
@@ -113,7 +113,7 @@ def study_capture(drum: str, audio: Floats) -> Capture:
     label = LABELS[drum]
     if len(audio) > MAX_CAPTURE_S * RATE_HZ:
         raise InputError(f"the {label} recording is longer than {MAX_CAPTURE_S} s; a few strokes are enough")
-    if _is_silent(audio):
+    if is_silent(audio):
         raise InputError(f"the {label} recording is silent; check the microphone and its gain")
     is_brief, audio = len(audio) < _BRIEF_SAMPLES, _with_an_end(audio)
     samples, power = _prepare(audio)
@@ -137,7 +137,7 @@ def study_capture(drum: str, audio: Floats) -> Capture:
     templates, levels = build_templates(samples, onsets[used], ends[used], before, room)
 
     warnings = []
-    if _is_clipped(audio):
+    if is_clipped(audio):
         warnings.append(f"the {label} recording is clipped: turn the gain down")
     if templates[0, -1, ATTACK].mean(axis=0).sum() < 10 ** (_NOISY_DB / 10) * room.sum():
         warnings.append(f"the room is noisy beside the {label}: move the microphone closer")
