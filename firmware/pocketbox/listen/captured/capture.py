@@ -6,11 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pocketbox.errors import InputError
+from pocketbox.listen.captured.agreement import agree
 from pocketbox.listen.captured.onsets import Sounds, find_sounds, onset_sample
 from pocketbox.listen.captured.templates import ATTACK, TEMPLATE_FRAMES, build_templates
 from pocketbox.listen.dsp.spectrum import (
     HISTORY_SAMPLES,
     HOP_SAMPLES,
+    LONG_BANDS,
+    LONG_DELAY_FRAMES,
     SpectrumStream,
     lead_in,
     live_bands,
@@ -30,6 +33,7 @@ _ONE_SHOT_SAMPLES = RATE_HZ * 3 // 10
 _BRIEF_SAMPLES = RATE_HZ // 8
 _NOISY_DB = 20
 _MOST_STROKES = 16
+_HIDDEN_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +100,19 @@ def _room_power(power: Floats, sounds: Sounds) -> Floats:
     return packed(np.maximum(1.3 * noise_floor(power), power[: max(1, first - 3)].mean(axis=0)))
 
 
+def _without_holes(templates: Floats, room: Floats) -> Floats:
+    """What the noise covered is unknown, not absent. Left out, it would be heard in a quiet take as a soft
+    stroke on another drum, so it is taken to lie just under the noise, and to die away with the rest."""
+    attack = templates[..., ATTACK, :].mean(axis=(0, 1, 2))
+    is_short = np.arange(len(room)) >= LONG_BANDS
+    clear = (attack / (attack + 10 * room + 1e-30)) ** 2 * is_short + 1e-9
+    envelope = templates @ packed(clear / clear.sum() / (attack + room + 1e-30))
+    filling = envelope[..., None] * packed(_HIDDEN_SHARE * room)
+    late = np.roll(filling[..., :LONG_BANDS], LONG_DELAY_FRAMES, axis=2)  # it wraps round a faded end
+    filling[..., :LONG_BANDS] = late
+    return np.maximum(templates, filling, out=filling)
+
+
 def _level_db(samples: Floats, onset: int) -> float:
     noise = samples[onset - LEVEL_SAMPLES - HOP_SAMPLES : onset - HOP_SAMPLES]
     power = float(np.mean((samples[onset : onset + LEVEL_SAMPLES] - noise.mean()) ** 2))
@@ -123,6 +140,7 @@ def study_capture(drum: str, audio: Floats) -> Capture:
         raise InputError(f"the {label} recording has no strokes, only silence or steady noise")
 
     onsets = np.array([onset_sample(samples, int(frame), is_cymbal) for frame in sounds.strokes], np.intp)
+    onsets, is_in_doubt = (onsets, False) if is_cymbal else agree(samples, onsets)  # no two are alike
     strays = HISTORY_SAMPLES + (sounds.strays - 1) * HOP_SAMPLES
     cuts = np.sort(np.concatenate([onsets - HOP_SAMPLES // 4, strays, [_LEAD_SAMPLES + len(audio)]]))
     ends = cuts[np.minimum(np.searchsorted(cuts, onsets + 4 * HOP_SAMPLES), len(cuts) - 1)]
@@ -135,10 +153,13 @@ def study_capture(drum: str, audio: Floats) -> Capture:
     )
     room = _room_power(power, sounds)
     templates, levels = build_templates(samples, onsets[used], ends[used], before, room)
+    templates = _without_holes(templates, room)
 
     warnings = []
     if is_clipped(audio):
         warnings.append(f"the {label} recording is clipped: turn the gain down")
+    if is_in_doubt:
+        warnings.append(f"noise hides when the {label} is struck: play harder, or wait for quiet")
     if templates[0, -1, ATTACK].mean(axis=0).sum() < 10 ** (_NOISY_DB / 10) * room.sum():
         warnings.append(f"the room is noisy beside the {label}: move the microphone closer")
     if is_brief:

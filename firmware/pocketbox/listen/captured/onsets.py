@@ -20,6 +20,8 @@ from pocketbox.listen.nmfd import PeakRules, pick_peaks
 
 ONSET_SHARE = 0.1
 """A stroke's onset is its first sample above this share of its peak."""
+CLEAN = 0.5
+"""Noise whose peaks stay under this share of that level leaves the onset plain to see."""
 
 _BEFORE_FRAMES = 6
 _COMPARED_FRAMES = 8  # under 50 ms, so that the next stroke stays out of it
@@ -27,7 +29,6 @@ _LEAST_RISE = 8.0  # summed over bands, in natural logs; steady noise stays unde
 _ALIKE_DB = 6.5
 _HUSH = 2e-4
 _QUIETEST = 3e-4
-_CLEAN = 0.5
 _MOST_SOUNDS = 400
 _PREDICTION_ORDER = 24
 _LEAST_STEP = 2.2
@@ -164,7 +165,7 @@ def onset_sample(samples: Floats, frame: int, is_cymbal: bool = False) -> int:
     sound = samples[first - lead : first + search + 1400].astype(np.float64)
     sound -= sound[:lead].mean()
     threshold = ONSET_SHARE * np.abs(sound[lead:]).max()
-    if np.abs(sound[:lead]).max() < _CLEAN * threshold:
+    if np.abs(sound[:lead]).max() < CLEAN * threshold:
         return first + int(np.argmax(np.abs(sound[lead:]) > threshold))
 
     # Hum, talk and ring are predictable for a few milliseconds, and a stroke is not.
