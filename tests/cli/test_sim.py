@@ -23,7 +23,8 @@ def sim(tmp_path, capsys):
 
 
 def test_a_script_teaches_a_kit_and_plays_a_take(sim, tmp_path, home):
-    steps = ["shot welcome", "press ok", "press down", "press down", "press ok", "wait 5", *["press ok"] * 4]
+    steps = ["shot welcome", "press ok", "press down", "press down", "press ok", "wait 5", *["press ok"] * 3]
+    steps += ["press down", "press ok", "press ok"]
     for drum in ("kick", "snare", "hihat"):
         soundfile.write(tmp_path / f"my {drum}.wav", synth.capture_audio(drum), RATE_HZ)
         steps += [f"play my {drum}.wav", "wait 6"]

@@ -68,13 +68,18 @@ def agree(samples: Floats, onsets: NDArray[np.intp]) -> Agreed:
     is_clean = clearances > 1 / CLEAN
     if is_clean.all():
         return Agreed(onsets, False)
-    attack = _span(samples, int(onsets[clearances.argmax()]), 0, _ATTACK)
-    found = [_lag(_span(samples, int(onset), _REACH, _ATTACK + _REACH), attack) for onset in onsets]
-    lags = np.array([lag for lag, _ in found])
-    is_alike = np.array([likeness > _LEAST_LIKENESS for _, likeness in found])
     # No stroke may outvote the rest: a syllable that starts out of silence makes a clean onset too.
-    votes, order = is_alike * np.minimum(clearances, _FULL_VOTE), np.argsort(lags)
-    lag = lags[order[np.searchsorted(np.cumsum(votes[order]), votes.sum() / 2)]]
+    weights, model = np.minimum(clearances, _FULL_VOTE), int(onsets[clearances.argmax()])
+    for _ in range(2):  # the clearest may be outvoted, and is then a better model from where it was put
+        attack = _span(samples, model, 0, _ATTACK)
+        found = [_lag(_span(samples, int(onset), _REACH, _ATTACK + _REACH), attack) for onset in onsets]
+        lags = np.array([lag for lag, _ in found])
+        is_alike = np.array([likeness > _LEAST_LIKENESS for _, likeness in found])
+        votes, order = is_alike * weights, np.argsort(lags)
+        lag = int(lags[order[np.searchsorted(np.cumsum(votes[order]), votes.sum() / 2)]])
+        if abs(lag) <= _LONGEST_SWELL:
+            break
+        model -= lag
     agrees = is_alike & (np.abs(lags - lag) <= _LONGEST_SWELL)
     aligned = onsets + lags - lag
     if not (is_clean & agrees).any():

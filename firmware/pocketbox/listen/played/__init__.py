@@ -1,1 +1,1 @@
-"""Learns a kit from someone playing known notes: aligns, unmixes, and gives each piece an ordinary capture."""
+"""Learns a kit from someone playing known notes, and gives each piece an ordinary capture."""

@@ -67,9 +67,7 @@ def _check_sounds(mixture: Mixture) -> None:
     pitch = {name: share @ np.log(BAND_HZ + BAND_HZ[1]) for name, share in shares.items()}
     for name in ("snare", "hihat"):
         if pitch.get(name, np.inf) < pitch.get("kick", -np.inf):
-            raise InputError(
-                f"the kick's notes sound higher than the {LABELS[name]}'s; check the beat and its start"
-            )
+            raise InputError(f"the kick sounds higher than the {LABELS[name]}; check the beat and its start")
 
 
 def check_fit(mixture: Mixture) -> list[str]:

@@ -1,6 +1,7 @@
 """From a recording and the notes that were due in it, a capture of each piece."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,10 +68,8 @@ def learn_from_notes(
     for piece, name in enumerate(mixture.pieces):
         if mixture.was_played[mixture.notes_of(piece)].any():
             strokes = capture_of(mixture, piece)
-            try:
+            with suppress(InputError):  # it is lost in the room's noise, and is named below
                 captures[name], alone[name] = study_capture(name, strokes), strokes
-            except InputError:
-                pass  # it is lost in the room's noise, and is named below
         on_progress(_UNMIXING_SHARE + (1 - _UNMIXING_SHARE) * (piece + 1) / len(mixture.pieces))
     if not captures:
         raise InputError("no drum stands out from the room's noise; move the microphone closer")

@@ -14,7 +14,7 @@ _FADE_FRAMES = 20
 _GAP_FRAMES = 8
 _ROOM_FRAMES = 80
 _JUDGED_FRAMES = 24
-_MOST_SURPLUS = 3.0  # more than this, against the model, is a stroke that was not written
+_MOST_SURPLUS = 10.0  # more than this, against the model, is a stroke that was not written
 
 
 def _clarity(mixture: Mixture, note: int) -> float:
@@ -37,19 +37,18 @@ def _lifted(mixture: Mixture, note: int, noise: Floats) -> Floats:
     lags = np.arange(_STROKE_FRAMES)[:, None]
     in_ring = np.clip((lags - ATTACK.stop / 2) / (ATTACK.stop / 2), 0, 1)
     fade = np.minimum(1, (_STROKE_FRAMES - lags) / _FADE_FRAMES)
-    kept = share ** ((1 + in_ring) / 2)
     hiss = bins_of(noise, 2, _STROKE_FRAMES)
     lost = in_ring * own * (1 - share) * mixture.recording.scale / in_bands(hiss).mean()
     heard = bins_of(mixture.recording.audio, where.start - MARGIN_FRAMES, _STROKE_FRAMES)
-    return sound_of(heard, packed(kept * fade)) + sound_of(hiss, packed(np.sqrt(lost) * fade))
+    return sound_of(heard, packed(share * fade)) + sound_of(hiss, packed(np.sqrt(lost) * fade))
 
 
 def capture_of(mixture: Mixture, piece: int) -> Floats:
     """The piece must have been played."""
     notes = np.flatnonzero((mixture.piece == piece) & mixture.was_played)
-    clarities = np.array([_clarity(mixture, note) for note in notes])
+    clarities = np.array([_clarity(mixture, note) for note in notes.tolist()])
     # The clearest of each level, or the loud strokes would be the only ones.
-    usable = np.flatnonzero(clarities >= 0.5 * clarities.max())
+    usable = np.flatnonzero(clarities >= 0.5 * np.percentile(clarities, 80))
     by_level = np.array_split(
         usable[np.argsort(mixture.gain[notes[usable]])], min(len(usable), _MOST_STROKES)
     )

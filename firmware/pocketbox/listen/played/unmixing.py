@@ -24,7 +24,8 @@ _SMOOTH = packed(_SMOOTH / _SMOOTH.sum(axis=1, keepdims=True))
 _BLOOM_FRAMES = 10  # after these a sound only dies away, or it would take in the note that always follows it
 _CHOKE_FRAMES = 6
 _GAIN_FRAMES = 24
-_OUTLIER_SHARE = 0.3  # as in the listener's misfit: a stroke that was not written counts for little
+_OUTLIER_SHARE = 0.1  # so that a stroke that was not written counts for little
+_MOST_UNUSUAL = 5.0
 _KNEE = 0.1  # of a piece's attack: a rise far below that is not its own
 _ROUNDS, _ITERATIONS = 3, 6
 _DROPPED_GAIN = 0.02
@@ -69,7 +70,8 @@ class Mixture:
         first, length = self.first[note], self.length[note]
         return slice(first, first + length), self.gain[note] * self.sounds[self.piece[note], :length]
 
-    def fit(self, on_progress: Callable[[float], None]) -> None:
+    def _guess(self) -> None:
+        """Each sound starts as what is usually heard at its notes, in the bands that such a piece has."""
         usual = np.array([_usual_attack(piece) for piece in self.pieces])
         shares = np.sqrt(usual / usual.max(axis=0))
         near = np.arange(-self.reach, self.reach + 1)
@@ -78,6 +80,12 @@ class Mixture:
             self._place(piece, np.median(loudest, axis=0) * share / 2, share**2)
             firsts = self.first[self.notes_of(piece)][:64]
             self.sounds[piece] = _dying(np.median(self.power[firsts[:, None] + _LAGS], axis=0)) * share
+            # A crash that always comes with a kick or a snare must not begin with their bass.
+            excess = self.sounds[piece, ATTACK].mean(axis=0) / usual[piece]
+            self.sounds[piece] *= np.minimum(1, _MOST_UNUSUAL * np.median(excess) / excess)
+
+    def fit(self, on_progress: Callable[[float], None]) -> None:
+        self._guess()
         for round_ in range(_ROUNDS):
             if round_:
                 for piece in range(len(self.pieces)):
@@ -124,7 +132,9 @@ class Mixture:
             self.model[where] += own
         weight = 1 / (self.model * ((1 - _OUTLIER_SHARE) * self.model + _OUTLIER_SHARE * self.power))
         weight[self.recording.end :] = 0
-        return self.power * weight, self.model * weight
+        return np.multiply(self.power, weight, dtype=np.float32), np.multiply(
+            self.model, weight, dtype=np.float32
+        )
 
     def _update(self, gains_too: bool) -> None:
         if gains_too:
@@ -134,12 +144,12 @@ class Mixture:
                 up, down = (np.vdot(own[:_GAIN_FRAMES], x[where][:_GAIN_FRAMES]) for x in (heard, expected))
                 self.gain[note] *= ((up + 1e-6) / (down + 1e-6)) ** 1.3
         heard, expected = self._render()
-        up_, down_ = np.zeros((2, *self.sounds.shape), np.float32)
-        for note, piece in enumerate(self.piece):
+        louder, softer = np.zeros((2, *self.sounds.shape), np.float32)
+        for note, piece in enumerate(self.piece.tolist()):
             where, own = self.own(note)
-            up_[piece, : len(own)] += own * heard[where]
-            down_[piece, : len(own)] += own * expected[where]
-        moved = self.sounds * (_SMOOTH @ up_ + 1e-9) / (_SMOOTH @ down_ + 1e-9)
+            louder[piece, : len(own)] += own * heard[where]
+            softer[piece, : len(own)] += own * expected[where]
+        moved = self.sounds * (_SMOOTH @ louder + 1e-9) / (_SMOOTH @ softer + 1e-9)
         for piece, sound in enumerate(moved):
             notes = self.notes_of(piece)
             usual = max(float(np.percentile(self.gain[notes], 60)), 1e-6)
