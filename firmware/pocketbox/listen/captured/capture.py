@@ -51,6 +51,8 @@ class Capture:
     """The power of the noise in each band."""
     live: NDArray[np.bool_]
     """The bands that the recording's sample rate and codec left in."""
+    is_murky: bool = False
+    """Noise may have bent its onsets or its templates. `warnings` says so."""
 
     @property
     def stroke_count(self) -> int:
@@ -160,7 +162,7 @@ def study_capture(drum: str, audio: Floats) -> Capture:
         warnings.append(f"the {label} recording is clipped: turn the gain down")
     if is_in_doubt:
         warnings.append(f"noise hides when the {label} is struck: play harder, or wait for quiet")
-    if templates[0, -1, ATTACK].mean(axis=0).sum() < 10 ** (_NOISY_DB / 10) * room.sum():
+    if is_noisy := bool(templates[0, -1, ATTACK].mean(axis=0).sum() < 10 ** (_NOISY_DB / 10) * room.sum()):
         warnings.append(f"the room is noisy beside the {label}: move the microphone closer")
     if is_brief:
         warnings.append(f"the {label} recording is very short, so its ring may be heard as more strokes")
@@ -168,5 +170,12 @@ def study_capture(drum: str, audio: Floats) -> Capture:
         warnings.append(f"a stray sound at {_seconds(strays)[0]:.1f} s is not the {label}: it was left out")
     level_db = _level_db(samples, int(onsets[used][levels.argmax()]))
     return Capture(
-        drum, tuple(_seconds(onsets)), tuple(warnings), templates, level_db, room, live_bands(power)
+        drum,
+        tuple(_seconds(onsets)),
+        tuple(warnings),
+        templates,
+        level_db,
+        room,
+        live_bands(power),
+        is_noisy or is_in_doubt,
     )

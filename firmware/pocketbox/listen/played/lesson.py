@@ -76,4 +76,6 @@ def learn_from_notes(
     warnings += [
         f"the {LABELS[name]} was not heard, so it is left out" for name in due_s if name not in captures
     ]
+    if murky := [LABELS[name] for name, capture in captures.items() if capture.is_murky]:
+        warnings.append(f"the room is noisy beside the {' and the '.join(murky)}: move the microphone closer")
     return Lesson(alone, captures, tuple(warnings))

@@ -144,6 +144,8 @@ class Mixture:
                 up, down = (np.vdot(own[:_GAIN_FRAMES], x[where][:_GAIN_FRAMES]) for x in (heard, expected))
                 self.gain[note] *= ((up + 1e-6) / (down + 1e-6)) ** 1.3
         heard, expected = self._render()
+        heard_at = slice(MARGIN_FRAMES, self.recording.end)
+        self.room = packed(self.room * heard[heard_at].sum(axis=0) / expected[heard_at].sum(axis=0))
         louder, softer = np.zeros((2, *self.sounds.shape), np.float32)
         for note, piece in enumerate(self.piece.tolist()):
             where, own = self.own(note)
