@@ -1,6 +1,5 @@
 """Learns a kit from someone playing an exercise, whether a file or the box's microphone heard it."""
 
-import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -32,11 +31,17 @@ _FINDING_SHARE = 0.3  # of the work
 class Tape(Ear):
     """Keeps what a take hears, with the click taken out, for a kit that has no ear yet."""
 
-    def __init__(self) -> None:
-        self.blocks: list[Samples] = []
+    def __init__(self, most_frames: int) -> None:
+        self._audio, self._frames = np.zeros(most_frames, np.float32), 0
 
     def feed(self, samples: Samples, unwanted: Samples | None = None) -> None:
-        self.blocks.append(samples.copy())
+        self._audio[self._frames :][: len(samples)] = samples
+        self._frames += len(samples)
+
+    def take_out(self) -> Samples:
+        """The tape is then empty, so the audio lives no longer than its user."""
+        audio, self._audio = self._audio[: self._frames], np.zeros(0, np.float32)
+        return audio
 
     def finish_as_table(self) -> HitTable:
         return HitTable.of([])
@@ -55,13 +60,14 @@ def _find_start_s(blocks: Iterable[Samples], plan: Plan, first_beat: FirstBeat) 
 
 
 def _stretch(blocks: Iterable[Samples], first: int, most_frames: int) -> Samples:
-    audio, at = np.empty(most_frames, np.float32), -first  # pages that are never written take no memory
+    """Audio that comes in one block is not copied: the box has no memory to spare."""
+    parts, at = [], -first
     for block in blocks:
-        part = block[max(0, -at) : most_frames - at]
-        audio[max(0, at) :][: len(part)] = part
+        if at + len(block) > 0:
+            parts.append(block[max(0, -at) : most_frames - at])
         if (at := at + len(block)) >= most_frames:
             break
-    return audio[: max(0, at)]
+    return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.float32), *parts])
 
 
 def learn_by_playing(
@@ -80,7 +86,7 @@ def learn_by_playing(
         heard = reporting(blocks(), length_s * RATE_HZ, lambda share: on_progress(_FINDING_SHARE * share))
         start_s = _find_start_s(heard, plan, first_beat)
     first = round(max(0.0, start_s - _LEAD_S) * RATE_HZ)
-    audio = _stretch(blocks(), first, min(MAX_CAPTURE_S, math.ceil(length_s)) * RATE_HZ)
+    audio = _stretch(blocks(), first, MAX_CAPTURE_S * RATE_HZ)
     schedule, start_s = plan.schedule, start_s - first / RATE_HZ
     bars = plan.bars or max(schedule.bars, schedule.whole_bars_in(len(audio) / RATE_HZ - start_s) + 1)
     due_s = {piece: np.array(times_s) for piece, times_s in schedule.times_by_drum(bars, start_s).items()}

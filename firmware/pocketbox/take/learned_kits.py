@@ -19,6 +19,10 @@ class LearnedKits:
     def add(self, kit: StoredKit, capture: Capture) -> None:
         self._by_drum[capture.drum], self._last = (kit.captures[capture.drum].digest, capture), None
 
+    def forget(self) -> None:
+        """Makes room for learning another."""
+        self._by_drum, self._last = {}, None
+
     def _has(self, kit: StoredKit, drum: str) -> bool:
         return drum in self._by_drum and self._by_drum[drum][0] == kit.captures[drum].digest
 

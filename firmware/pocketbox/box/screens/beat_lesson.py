@@ -14,6 +14,7 @@ from pocketbox.box.screens.job import JobScreen
 from pocketbox.box.screens.working import Working
 from pocketbox.box.sound import PracticeTake
 from pocketbox.errors import InputError
+from pocketbox.hardware.board import give_back_memory
 from pocketbox.library.store.kits import StoredKit
 from pocketbox.library.store.records import OnProgress
 from pocketbox.library.store.setup import Setup
@@ -53,23 +54,25 @@ class BeatLesson(Screen):
             self._keep(self._doubted)
 
     def _learn(self, pipeline: Pipeline, tape: Tape) -> None:
-        first_beat, length_s = pipeline.source.origin.first_beat, pipeline.frames / RATE_HZ
+        first_beat = pipeline.source.origin.first_beat
         doubts = [_DOUBTS[mark] for mark in pipeline.marks if mark in _DOUBTS]
 
-        def work(on_progress: OnProgress) -> Lesson | InputError:
+        def work(on_progress: OnProgress) -> Lesson | str:
+            give_back_memory()  # this thread cannot reuse what the take has freed
+            audio = tape.take_out()
             try:
-                return learn_by_playing(lambda: tape.blocks, length_s, TEACHING_PLAN, first_beat, on_progress)
+                return learn_by_playing(
+                    lambda: [audio], len(audio) / RATE_HZ, TEACHING_PLAN, first_beat, on_progress
+                )
             except InputError as error:
-                return InputError(str(error))  # its traceback would hold on to the audio
-            finally:
-                tape.blocks.clear()
+                return str(error)
 
         self.box.open(Working(self.box, "Learning the kit", work, partial(self._learned, doubts)))
 
-    def _learned(self, doubts: list[str], lesson: Lesson | InputError) -> None:
+    def _learned(self, doubts: list[str], lesson: Lesson | str) -> None:
         self.box.close()
-        if isinstance(lesson, InputError):
-            self._complaint = str(lesson)
+        if isinstance(lesson, str):
+            self._complaint = lesson
         elif complaints := [*doubts, *lesson.warnings, *learn_kit(lesson.captures.values()).warnings]:
             self._complaint, self._doubted = complaints[0], lesson
         else:
@@ -77,6 +80,7 @@ class BeatLesson(Screen):
 
     def _keep(self, lesson: Lesson) -> None:
         box = self.box
+        give_back_memory()
         is_new = box.store.kits.find(self._name) is None
         kit = box.store.kits.save(self._name, lesson.audio)
         for capture in lesson.captures.values():
@@ -105,12 +109,14 @@ class PlayBeat(JobScreen[PracticeTake]):
 
     def __init__(self, box: Box, then: Callable[[Pipeline, Tape], None]) -> None:
         super().__init__(box)
-        self._then, self._tape = then, Tape()
+        self._then, self._tape = then, Tape(0)
 
     def make_job(self) -> PracticeTake:
-        box, self._tape = self.box, Tape()
+        box, track = self.box, Track(TEACHING_PLAN)
+        box.learned.forget()
+        self._tape = Tape(track.length_frames)
         distance_m = box.choices.microphone_cm / 100
-        microphone = Microphone(Track(TEACHING_PLAN), Inputs(), box.stored_round_trip_ms(), distance_m)
+        microphone = Microphone(track, Inputs(), box.stored_round_trip_ms(), distance_m)
         setup = Setup(TEACHING_PLAN, StoredKit(""), microphone.origin, box.choices.player)
         return PracticeTake(microphone, Pipeline(setup, microphone, self._tape, Unkept()))
 

@@ -63,7 +63,7 @@ def _prepare(audio: Floats) -> tuple[Floats, Floats]:
     """The samples with a lead-in and room to ring out, and the power of the recorded part."""
     samples = np.concatenate([lead_in(audio, _LEAD_SAMPLES), audio], dtype=np.float32)
     stream = SpectrumStream()
-    pieces = [stream.feed(samples[at : at + 4 * RATE_HZ]) for at in range(0, len(samples), 4 * RATE_HZ)]
+    pieces = [stream.feed(samples[at : at + RATE_HZ]) for at in range(0, len(samples), RATE_HZ)]
     return np.pad(samples, (0, (TEMPLATE_FRAMES + 8) * HOP_SAMPLES), mode="edge"), np.concatenate(pieces)
 
 

@@ -14,7 +14,7 @@ Bins = NDArray[np.complex64]
 _OVERLAP = 4
 _WINDOW_SAMPLES = _OVERLAP * HOP_SAMPLES
 _WINDOW = packed(np.hanning(_WINDOW_SAMPLES + 1)[:-1])
-_STEP_FRAMES = 128
+_STEP_FRAMES = 32
 _BINS_HZ = np.fft.rfftfreq(_WINDOW_SAMPLES, 1 / RATE_HZ)
 _WARPED = 12 * np.log1p(
     _BINS_HZ / 400
@@ -46,8 +46,10 @@ def band_powers(audio: Floats, first: int, count: int) -> Floats:
 
 def sound_of(bins: Bins, band_gains: Floats) -> Floats:
     """The frames, each band scaled, as samples from the centre of the first."""
-    windows = np.fft.irfft(bins * band_gains[..., _BAND_OF_BIN], norm="forward") * _WINDOW
     hops = np.zeros((len(bins) + _OVERLAP - 1, HOP_SAMPLES), np.float32)
-    for part in range(_OVERLAP):
-        hops[part : part + len(bins)] += windows[:, part * HOP_SAMPLES :][:, :HOP_SAMPLES]
+    for at in range(0, len(bins), _STEP_FRAMES):
+        step = slice(at, at + _STEP_FRAMES)
+        windows = np.fft.irfft(bins[step] * band_gains[step, _BAND_OF_BIN], norm="forward") * _WINDOW
+        for part in range(_OVERLAP):
+            hops[at + part :][: len(windows)] += windows[:, part * HOP_SAMPLES :][:, :HOP_SAMPLES]
     return packed(hops[_OVERLAP // 2 :][: len(bins)].ravel() * HOP_SAMPLES / (_WINDOW @ _WINDOW))

@@ -46,6 +46,11 @@ def _while_playing(recording: Recording, due_s: Mapping[str, Doubles], reach_s: 
     return {piece: own for piece, own in kept.items() if len(own)}
 
 
+def _around_peak(audio: Floats) -> Floats:
+    peak = int(audio.argmax() if audio.max() > -audio.min() else audio.argmin())
+    return audio[max(0, peak - 2 * RATE_HZ) : peak + 2 * RATE_HZ]
+
+
 def learn_from_notes(
     audio: Floats,
     due_s: Mapping[str, Doubles],
@@ -61,16 +66,17 @@ def learn_from_notes(
     inside_s = {piece: own.clip(min=0) for piece, own in inside_s.items()}
     mixture = Mixture(recording, _while_playing(recording, inside_s, reach_s), reach_s)
     mixture.fit(lambda share: on_progress(_UNMIXING_SHARE * share))
-    warnings = ["the recording is clipped: turn the gain down"] * is_clipped(audio)
+    warnings = ["the recording is clipped: turn the gain down"] * is_clipped(_around_peak(audio))
     warnings += [*check_fit(mixture), *never_apart(mixture), *hardly_heard(mixture)]
 
-    alone, captures = {}, {}
-    for piece, name in enumerate(mixture.pieces):
-        if mixture.was_played[mixture.notes_of(piece)].any():
-            strokes = capture_of(mixture, piece)
-            with suppress(InputError):  # it is lost in the room's noise, and is named below
-                captures[name], alone[name] = study_capture(name, strokes), strokes
-        on_progress(_UNMIXING_SHARE + (1 - _UNMIXING_SHARE) * (piece + 1) / len(mixture.pieces))
+    heard = np.unique(mixture.piece[mixture.was_played]).tolist()
+    alone, captures = {mixture.pieces[piece]: capture_of(mixture, piece) for piece in heard}, {}
+    del mixture, recording  # the box has no memory to spare
+
+    for done, (name, strokes) in enumerate(alone.items()):
+        on_progress(_UNMIXING_SHARE + (1 - _UNMIXING_SHARE) * (done + 1) / (len(alone) + 1))
+        with suppress(InputError):  # it is lost in the room's noise, and is named below
+            captures[name] = study_capture(name, strokes)
     if not captures:
         raise InputError("no drum stands out from the room's noise; move the microphone closer")
     warnings += [
@@ -78,4 +84,4 @@ def learn_from_notes(
     ]
     if murky := [LABELS[name] for name, capture in captures.items() if capture.is_murky]:
         warnings.append(f"the room is noisy beside the {' and the '.join(murky)}: move the microphone closer")
-    return Lesson(alone, captures, tuple(warnings))
+    return Lesson({name: alone[name] for name in captures}, captures, tuple(warnings))

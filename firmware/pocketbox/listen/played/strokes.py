@@ -8,7 +8,7 @@ from pocketbox.listen.played.frames import bins_of, in_bands, sound_of
 from pocketbox.listen.played.recording import MARGIN_FRAMES
 from pocketbox.listen.played.unmixing import ATTACK, Mixture
 
-_MOST_STROKES = 12
+_MOST_STROKES = 8
 _STROKE_FRAMES = 120
 _FADE_FRAMES = 20
 _GAP_FRAMES = 8
@@ -26,7 +26,13 @@ def _clarity(mixture: Mixture, note: int) -> float:
     return float((own / model * agreement**2 * is_heard[:, None]).sum() / (_JUDGED_FRAMES * own.shape[1]))
 
 
-def _lifted(mixture: Mixture, note: int, noise: Floats) -> Floats:
+def _noise(power: Floats, rng: np.random.Generator) -> Floats:
+    """Of this power in each frame and band."""
+    white = bins_of(rng.standard_normal((len(power) + 4) * HOP_SAMPLES, np.float32), 2, len(power))
+    return sound_of(white, np.sqrt(power / in_bands(white).mean()))
+
+
+def _lifted(mixture: Mixture, note: int, rng: np.random.Generator) -> Floats:
     """Where another sound covers the ring, noise of the ring's own power stands in for what is lost."""
     where, own = mixture.own(note)
     own = np.pad(own, ((0, _STROKE_FRAMES), (0, 0)))[:_STROKE_FRAMES]
@@ -37,10 +43,10 @@ def _lifted(mixture: Mixture, note: int, noise: Floats) -> Floats:
     lags = np.arange(_STROKE_FRAMES)[:, None]
     in_ring = np.clip((lags - ATTACK.stop / 2) / (ATTACK.stop / 2), 0, 1)
     fade = np.minimum(1, (_STROKE_FRAMES - lags) / _FADE_FRAMES)
-    hiss = bins_of(noise, 2, _STROKE_FRAMES)
-    lost = in_ring * own * (1 - share) * mixture.recording.scale / in_bands(hiss).mean()
-    heard = bins_of(mixture.recording.audio, where.start - MARGIN_FRAMES, _STROKE_FRAMES)
-    return sound_of(heard, packed(share * fade)) + sound_of(hiss, packed(np.sqrt(lost) * fade))
+    heard = sound_of(
+        bins_of(mixture.recording.audio, where.start - MARGIN_FRAMES, _STROKE_FRAMES), packed(share * fade)
+    )
+    return heard + _noise(packed(in_ring * own * (1 - share) * fade**2 * mixture.recording.scale), rng)
 
 
 def capture_of(mixture: Mixture, piece: int) -> Floats:
@@ -55,14 +61,9 @@ def capture_of(mixture: Mixture, piece: int) -> Floats:
     chosen = [notes[alike[clarities[alike].argmax()]] for alike in by_level]
 
     rng, pitch_frames = np.random.default_rng(piece), _STROKE_FRAMES + _GAP_FRAMES
-
-    def noise(frames: int) -> Floats:
-        return rng.standard_normal((frames + 4) * HOP_SAMPLES, np.float32)
-
-    hiss = bins_of(noise(4 * pitch_frames), 2, 4 * pitch_frames)
-    room = sound_of(hiss, packed(np.sqrt(mixture.room * mixture.recording.scale / in_bands(hiss).mean())))
-    out = np.resize(room, (_ROOM_FRAMES + len(chosen) * pitch_frames) * HOP_SAMPLES)
+    room = _noise(np.tile(mixture.room * mixture.recording.scale, (_ROOM_FRAMES, 1)), rng)
+    out = np.tile(room, 1 + -(-len(chosen) * pitch_frames // _ROOM_FRAMES))
     for place, note in enumerate(chosen):
-        stroke = _lifted(mixture, note, noise(_STROKE_FRAMES))
+        stroke = _lifted(mixture, note, rng)
         out[(_ROOM_FRAMES + place * pitch_frames) * HOP_SAMPLES :][: len(stroke)] += stroke
     return packed(out)
