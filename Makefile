@@ -40,7 +40,7 @@ wheel: | $(BIN)/python
 # All of them, unless some are named.
 SUITES ?=
 scorecard: .venv/has-test .venv/has-scorecard
-	CORPUS=$(SHARED)/corpus $(BIN)/pytest --quiet benchmarks/scorecard_cases.py
+	CORPUS=$(SHARED)/corpus PYTHONPATH=benchmarks $(BIN)/pytest --quiet benchmarks/scorecard_*.py
 	$(BIN)/python benchmarks/scorecard.py $(SHARED)/scorecard $(SUITES)
 
 evaluate: .venv/has-evaluate

@@ -156,6 +156,11 @@ def test_a_perfectly_even_drift_in_a_file_is_the_recorders_clock(ppm, bars):
     assert score.advice == "On the click, and no fault stands out"
 
 
+def test_scatter_alone_is_never_taken_for_a_clock():
+    plan = plan_of("eighths", 4)
+    assert {scored(plan, strokes(plan, 7, seed), FROM_A_FILE).clock_ppm for seed in range(100)} == {0}
+
+
 def test_a_drift_is_the_players_if_it_wanders_or_the_box_kept_the_time():
     plan = plan_of("rock", 16)
     late_start = stretched(strokes(plan), lambda time_s: 0.03 * (time_s > 20) - 0.015)

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from pocketbox.listen.native import VECTOR_PATHS
+
 HERE = Path(__file__).parent
 NATIVE = HERE.parents[1] / "native"
 
@@ -30,6 +32,7 @@ BUILDS = {
 EMULATED_CORES = {"qemu-aarch64": "cortex-a53", "qemu-arm": "cortex-a7"}
 OWN_PATH = "avx2" if platform.machine() == "x86_64" else "neon"
 TARGETS = [f"sanitised-{OWN_PATH}", "sanitised-portable", "aarch64-neon", "armhf-neon"]
+TARGETS += ["sanitised-avx512"] * ("avx512" in VECTOR_PATHS)
 
 
 class Core:

@@ -152,7 +152,8 @@ def _lengths(score: Tally) -> Iterator[Finding]:
 
 def _levels(score: Tally) -> Iterator[Finding]:
     for drum, figures in score.drums.items():
-        if figures.due - figures.missed < _MIN_NOTES:
+        # A stand-in's levels may be those of two pieces.
+        if figures.due - figures.missed < _MIN_NOTES or drum in score.folded.values():
             continue
         if (accent := figures.accent) and accent.value + accent.margin < _CLEAR_ACCENT_DB:
             yield _UNEVEN_DB + _CLEAR_ACCENT_DB - accent.value, f"{_name(drum)} accents do not stand out"

@@ -12,6 +12,8 @@ from pocketbox.music.exercise import DRAG, FLAM
 from pocketbox.music.heard import Heard
 from pocketbox.music.hits import SAME_STROKE_S, HitTable
 
+_SWELL_S = 0.25
+
 
 class Paired(NamedTuple):
     notes: NoteTable
@@ -59,10 +61,10 @@ def pair(heard: Heard, schedule: Schedule, start_s: float, bars: int) -> Paired:
     is_played = ~np.isnan(played_s)
     is_untaught = doubts.untaught(due, is_played) & is_played.any()
     lacking = schedule.repeated(bars, schedule.not_scored)
-    # The strokes of a piece that the kit lacks are heard as any of those that it has.
-    is_unused &= ~_is_near(
-        hits.time_s, np.sort(np.append(start_s + lacking.time_s, due_s[is_untaught])), schedule.reach_s
-    )
+    # A piece that the kit lacks is heard as any of those that it has: as two at once, or again as it swells.
+    untaught_s = np.sort(np.append(start_s + lacking.time_s, due_s[is_untaught]))
+    is_unused &= ~_is_near(hits.time_s - _SWELL_S / 2, untaught_s, schedule.reach_s + _SWELL_S / 2)
+    is_unused &= ~_is_near(hits.time_s, np.sort(played_s[is_played & (due.written >= 0)]), SAME_STROKE_S)
     left_out = sorted({*lacking.drum.tolist(), *due.written[is_untaught].tolist()})
 
     room_s = np.diff(due.time_s, append=schedule.bar_line_s(bars))

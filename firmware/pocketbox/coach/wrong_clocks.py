@@ -9,7 +9,7 @@ from pocketbox.music.arrays import np
 _POOR_ACCURACY, _BETTER_BY = 40, 40
 _LEAST_SHIFT_S = 0.06  # a player may well lean by less
 _MOST_PPM = 2000
-_LEAST_DRIFT_MS = 4.0
+_LEAST_DRIFT_MS, _SIGMAS = 4.0, 4.0
 _FIRST_SPAN_S = 25.0  # at _MOST_PPM, its end is still within reach
 _EVEN_WITHIN, _EVEN_MS = 1.6, 0.5
 
@@ -41,7 +41,9 @@ def with_recorders_clock(score: Score, rescore: Callable[[float], Score]) -> Sco
             return score
         (slope, _), (residue,), *_ = np.polyfit(times_s, offsets_ms, 1, full=True)
         error = float(np.sqrt(residue / (len(times_s) - 2) / np.square(times_s - times_s.mean()).sum()))
-        if abs(slope) > 3 * error:
+        # A few bars may lie on a line by chance, so their strokes' scatter is the least error.
+        scatter_ms = np.std(notes.offset_ms - slope * notes.due_s)
+        if abs(slope) > _SIGMAS * max(error, scatter_ms / np.std(notes.due_s) / np.sqrt(len(notes))):
             ppm += 1000 * float(slope)
             if abs(ppm) > _MOST_PPM:
                 return score
