@@ -164,6 +164,28 @@ static chord refit_without(const chord_window *window, const chord *self, int me
     return without;
 }
 
+/* A stroke between two ways of striking, such as open and half open, is fitted as some of each. Either can
+   stand in for the other, so neither has much evidence: the clearer gets that of both. */
+static void credit_twins(const chord_window *window, chord *self)
+{
+    for (int m = 0; window->kit->twins && m < self->count; m++) {
+        stroke *one = &self->members[m];
+        chord without = {.count = 0};
+        bool is_clearest = true;
+        for (int n = 0; n < self->count; n++) {
+            const stroke *other = &self->members[n];
+            if ((window->kit->twins[one->drum] >> other->drum & 1) && abs(other->tick - one->tick) < CLOSEST_TICKS)
+                is_clearest &= other->evidence <= one->evidence;
+            else
+                without.members[without.count++] = *other;
+        }
+        if (is_clearest && without.count < self->count - 1) {
+            fit_gains(window, &without, ITERATIONS);
+            one->evidence = fmaxf(one->evidence, without.misfit - self->misfit);
+        }
+    }
+}
+
 void chord_prune(const chord_window *window, chord *self, int reach_ticks)
 {
     for (bool dropped = true; dropped;) {
@@ -184,4 +206,5 @@ void chord_prune(const chord_window *window, chord *self, int reach_ticks)
             retime_all(window, self, reach_ticks / 2, 1);
         }
     }
+    credit_twins(window, self);
 }

@@ -33,6 +33,8 @@ typedef struct {
     const float *trust, *share;
     /* [drums]: bit n is set if a stroke of drum n ends this drum's ring. So a kit has 64 drums at most. */
     const uint64_t *choked_by;
+    /* [drums], or NULL: bit n is set if drum n is this one, or another way to strike it. */
+    const uint64_t *twins;
 } drum_set;
 /* END PYTHON */
 

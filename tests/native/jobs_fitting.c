@@ -1,6 +1,7 @@
 #include "background.h"
 #include "driver.h"
 #include "fitter.h"
+#include "presence.h"
 
 enum { DRUM, TICK, SOFT, HARD, EVIDENCE, STROKE_FLOATS };
 
@@ -57,16 +58,28 @@ void job_background(void)
     background_free(room);
     write_floats(rest, power.count);
     write_floats(model, power.count);
+
+    const int sum_count = kit.drums * TEMPLATE_FRAMES * kit.bands;
+    float *means = new_floats(count), *sums = new_floats(sum_count);
+    for (int i = 0; i < sum_count; i++)
+        sums[i] = 0;
+    TIDY(presence_means(&kit, model, power.values, frames, strokes, count, 20, means));
+    TIDY(presence_sums(&kit, model, power.values, frames, strokes, count, sums));
+    write_floats(means, count);
+    write_floats(sums, sum_count);
 }
 
 void job_fitter(void)
 {
-    const drum_set kit = read_kit();
+    drum_set kit = read_kit();
     array power = read_array(), rest = read_array();
     int spare = read_int(), count;
     stroke *strokes = read_strokes(&count, spare);
-    const fit_round round = {
-        .reach_ticks = 16, .least_evidence = 3, .evidence_frames = 0.7f, .seek_hidden = read_int()};
+    fit_round round = {.reach_ticks = 16, .least_evidence = 3, .evidence_frames = 0.7f, .seek_hidden = read_int()};
+    round.hear_flams = read_int();
+    round.leniency = read_float();
+    static const uint64_t last_two[] = {1, 2, 12, 12};
+    kit.twins = read_int() ? last_two : NULL;
     fitter *fitting = fitter_new(path, &kit, count + spare);
     CHECK(fitting);
     const int frames = power.count / kit.bands;

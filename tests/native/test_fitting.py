@@ -38,9 +38,9 @@ def played(strokes, frames=FRAMES):
     return power
 
 
-def fit(core, power, proposed, seek_hidden=False, spare=4):
+def fit(core, power, proposed, seek_hidden=False, spare=4, hear_flams=False, leniency=0, twins=False):
     noisy = (power + QUIET) * np.random.default_rng(0).gamma(400, 1 / 400, power.shape)
-    (found,) = core("fitter", *KIT, noisy, QUIET, spare, proposed, seek_hidden)
+    (found,) = core("fitter", *KIT, noisy, QUIET, spare, proposed, seek_hidden, hear_flams, leniency, twins)
     return found.reshape(-1, 5)
 
 
@@ -76,9 +76,30 @@ def test_false_and_doubled_strokes_are_dropped(core):
     assert_found(fit(core, played(truth), proposed), truth)
 
 
-def test_one_drum_is_never_struck_twice_within_20_ms(core):
+def test_a_flam_is_one_stroke_unless_flams_are_asked_for(core):
     flam = [stroke(SNARE, 200), stroke(SNARE, 224)]
     assert fit(core, played(flam), flam)[:, 0].tolist() == [SNARE]
+
+
+def test_a_flam_is_two_strokes_from_12_ms_and_a_single_stroke_stays_one(core):
+    flam = [stroke(SNARE, 200, 0.1, 0.1), stroke(SNARE, 218)]
+    assert_found(fit(core, played(flam), flam, hear_flams=True), flam)
+    assert_found(fit(core, played(flam[1:]), flam, hear_flams=True), flam[1:])
+    too_close = [flam[0], stroke(SNARE, 209)]
+    assert len(fit(core, played(too_close), too_close, hear_flams=True)) == 1
+
+
+def test_leniency_keeps_a_faint_stroke_only_if_it_is_alone(core):
+    faint, loud = stroke(CLOSED, 200, 6e-4, 6e-4), stroke(KICK, 200)
+    assert not len(fit(core, played([faint]), [faint]))
+    assert fit(core, played([faint]), [faint], leniency=0.95)[:, 0].tolist() == [CLOSED]
+    assert fit(core, played([faint, loud]), [faint, loud], leniency=0.95)[:, 0].tolist() == [KICK]
+
+
+def test_the_clearer_of_two_twins_has_the_evidence_of_both(core):
+    both = [stroke(OPEN, 200), stroke(CLOSED, 204)]
+    apart, joined = (fit(core, played(both), both, twins=twins)[:, 4] for twins in (False, True))
+    assert joined.min() == apart.min() and joined.max() > apart.sum()
 
 
 def test_noise_holds_no_stroke(core):
@@ -119,7 +140,20 @@ def test_an_open_hi_hat_that_is_choked_is_fitted(core):
 def fit_background(core, power, strokes, iterations, level=0.02):
     knots = np.full(((len(power) - 1) // lib.KNOT_FRAMES + 2, BANDS), level)
     written = core("background", *KIT, power, QUIET[: len(power)], knots, strokes, iterations)
-    return [cells.reshape(power.shape) for cells in written]
+    return [cells.reshape(power.shape) for cells in written[:2]]
+
+
+def test_presence_weighs_by_each_strokes_share_of_the_model(core):
+    strokes = [stroke(KICK, 43), stroke(SNARE, 60, 0.2, 1), stroke(SNARE, (FRAMES - 5) * TICKS)]
+    power, knots = np.random.default_rng(0).random(QUIET.shape), np.full((9, BANDS), 0.02)
+    _, model, means, sums = core("background", *KIT, power, QUIET, knots, strokes, 0)
+    expected = np.zeros((4, lib.TEMPLATE_FRAMES, BANDS))
+    for one, mean in zip(strokes, means, strict=True):
+        own = slice(one[1] // TICKS, one[1] // TICKS + lib.TEMPLATE_FRAMES)
+        share, cells = (played([one]) / model.reshape(power.shape))[own], power[own]
+        assert mean == pytest.approx(np.average(cells[:20], weights=share[:20] ** 2), rel=1e-4)
+        expected[one[0], : len(share)] += share * cells
+    assert_allclose(sums, expected.ravel(), atol=1e-5)
 
 
 @pytest.mark.parametrize("frames", [1, 20, 21, FRAMES])

@@ -21,6 +21,17 @@ Strokes = NDArray[np.void]
 SHARE = 0.3
 """The misfit's one shape parameter. At 0 it is the Itakura-Saito divergence; above, outliers count less."""
 
+# Within its family, each of these is a stick on the same head or cymbal.
+_WAYS_TO_STRIKE = (
+    "snare",
+    "cross_stick",
+    "rimshot",
+    "hihat",
+    "hihat_half",
+    "hihat_open",
+    "ride",
+    "ride_bell",
+)
 _JUDGED_FRAMES = 20
 _MASK = 3e-4  # what lies 35 dB under a neighbouring frame is not worth explaining
 _BACKGROUND_ITERATIONS = 4
@@ -68,7 +79,9 @@ class DrumSet:
         chokers = [
             sum(1 << drums.index(by) for by in PIECES[drum].choked_by if by in drums) for drum in drums
         ]
-        self._arrays.append(ffi.new("uint64_t[]", chokers))
+        struck = [PIECES[drum].family if drum in _WAYS_TO_STRIKE else drum for drum in drums]
+        twins = [sum(1 << n for n, other in enumerate(struck) if other == own) for own in struck]
+        self._arrays += [ffi.new("uint64_t[]", bits) for bits in (chokers, twins)]
         self.core: Any = ffi.new("drum_set *", (len(drums), BANDS, *self._arrays))
 
 

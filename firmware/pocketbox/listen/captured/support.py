@@ -29,9 +29,10 @@ _COMPANY_POWER = 0.85
 _COMPANY_STROKES = 24  # on either side
 _COMPANY_DB = 3.0
 _COMPANY_ROWS = 2048  # judged at a time, which bounds the memory
-_NEAR_S = 0.2  # strokes further apart have no say in each other
+_NEAR_S = 0.3  # strokes further apart have no say in each other
 _TOGETHER_S = 0.008
 _ECHO_S = 0.02
+_RATTLE_S = 0.1  # the cymbals of a hi-hat that is not shut go on striking each other
 _ECHO_SHARE = 1.5
 _ECHO_POWER = 3.8
 _RIVAL_S = 0.055
@@ -75,11 +76,17 @@ def company(strokes: Sightings, sureness: Doubles, asked: NDArray[np.intp]) -> N
     return counts
 
 
-def _neighbours(sightings: Sightings, families: NDArray[np.intp]) -> tuple[Doubles, Doubles, Doubles]:
+def _families(drums: tuple[str, ...]) -> list[str]:
+    return [PIECES[drum].family for drum in drums]
+
+
+def _neighbours(sightings: Sightings, drums: tuple[str, ...]) -> tuple[Doubles, Doubles, Doubles]:
     """Against each stroke's own power or clarity: what like pieces may echo of their last strokes, the
     rival readings on like pieces, and all the strokes of which it may be a shadow."""
     times_s, clarity = sightings["time_s"].copy(), sightings["clarity"].astype(np.float64)
-    power, family = 10 ** (sightings["force_db"].astype(np.float64) / 10), families[sightings["drum"]]
+    power, families = 10 ** (sightings["force_db"].astype(np.float64) / 10), _families(drums)
+    family = np.array([families.index(name) for name in families])[sightings["drum"]]
+    echo_s = np.array([_RATTLE_S if PIECES[drum].choked_by else _ECHO_S for drum in drums])[sightings["drum"]]
     echo, rivals, shadow = np.zeros((3, len(sightings)))
     first, lag = np.arange(len(sightings)), 1
     while len(first := first[first + lag < len(sightings)]):
@@ -87,7 +94,7 @@ def _neighbours(sightings: Sightings, families: NDArray[np.intp]) -> tuple[Doubl
         second, lag = first + lag, lag + 1
         gap_s, is_alike = times_s[second] - times_s[first], family[first] == family[second]
         is_rival, is_together = is_alike & (gap_s < _RIVAL_S), gap_s < _TOGETHER_S
-        echo[second] += power[first] * (is_alike & ~is_together) * np.exp(-gap_s / _ECHO_S)
+        echo[second] += power[first] * (is_alike & ~is_together) * np.exp(-gap_s / echo_s[first])
         rivals[first] += clarity[second] * is_rival
         rivals[second] += clarity[first] * is_rival
         shadow[first] += clarity[second] * is_together
@@ -95,9 +102,9 @@ def _neighbours(sightings: Sightings, families: NDArray[np.intp]) -> tuple[Doubl
     return _ECHO_SHARE * echo / power, rivals / clarity, shadow / clarity
 
 
-def _is_shaken(snares: Sightings, sightings: Sightings, families: list[str]) -> Flags:
+def _is_shaken(snares: Sightings, sightings: Sightings, drums: tuple[str, ...]) -> Flags:
     """Whether each comes with a kick or tom, which sets the wires buzzing."""
-    is_shell = np.isin(families, ("kick", "tom"))[sightings["drum"]]
+    is_shell = np.isin(_families(drums), ("kick", "tom"))[sightings["drum"]]
     shells = sightings.compress(is_shell & (sightings["clarity"] > _SHAKING_CLARITY))
     first, end = (np.searchsorted(shells["time_s"], snares["time_s"] + s) for s in (-_BUZZ_S, _BUZZ_S))
     return first < end
@@ -109,8 +116,7 @@ def support(sightings: Sightings, drums: tuple[str, ...], loud_db: float, enough
     Beyond `enough` it is only a lower bound: company is slow to count, and most strokes stand without any.
     """
     clarity, forces_db = sightings["clarity"].astype(np.float64), sightings["force_db"]
-    families = [PIECES[drum].family for drum in drums]
-    echo, rivals, shadow = _neighbours(sightings, np.array(list(map(families.index, families))))
+    echo, rivals, shadow = _neighbours(sightings, drums)
     strength = clarity / (1 + echo) ** _ECHO_POWER / (1 + rivals) ** _RIVAL_POWER
     strength *= 10 ** (_SOFT_FOR_TAKE_POWER * np.minimum(forces_db - loud_db - _SOFT_FOR_TAKE_DB, 0) / 10)
     # Crosstalk and buzzing wires repeat their level too, so a shadow is no company.
@@ -123,7 +129,7 @@ def support(sightings: Sightings, drums: tuple[str, ...], loud_db: float, enough
         if drums[drum] == "snare":
             firm_db = max(own_loud_db, min(loud_db, 0))  # it may never have been struck
             buzz_db = np.minimum(strokes["force_db"] - firm_db - _BUZZ_DB, 0)
-            under_db += buzz_db * _is_shaken(strokes, sightings, families)
+            under_db += buzz_db * _is_shaken(strokes, sightings, drums)
         # Some other sound, such as a metronome's, fits worse than the drum's own strokes do.
         usual_misfit = np.average(strokes["misfit"], weights=clarity[own]) + _LEAST_MISFIT
         strangeness = np.maximum(strokes["misfit"] / usual_misfit, 1) ** _STRANGE_POWER
