@@ -15,7 +15,9 @@ def strokes(rig: SimulatedRig) -> list:
 
 
 def walk(rig: SimulatedRig) -> Iterator[str]:
-    rng = random.Random(0)
+    rng, folder = random.Random(0), rig.box.folder / "exercises"
+    folder.mkdir(exist_ok=True)
+    (folder / "Flam accent.txt").write_text("tempo: 70\nsnare | fxx fxx fxx fxx |")
     rig.choose("Practice")
     rig.press("down")
     rig.choose("Exercise", "Flam accent")
@@ -39,3 +41,4 @@ def walk(rig: SimulatedRig) -> Iterator[str]:
     yield "Pieces left out"
     rig.press("back", "down")
     rig.choose("Exercise", "Rock")
+    (folder / "Flam accent.txt").unlink()
