@@ -91,6 +91,11 @@ static bool has_near(const stroke *strokes, int count, int drum, int tick)
 
 static void seek_hidden(fitter *self, chord *now, const stroke *later, int later_count)
 {
+    bool is_proven = false; /* nothing hides behind a mere proposal, and seeking is slow */
+    for (int m = 0; m < now->count; m++)
+        is_proven |= now->members[m].evidence > 0;
+    if (!is_proven)
+        return;
     for (int drum = 0; drum < self->window.kit->drums && now->count; drum++) {
         int tick = now->members[0].tick;
         if (!has_near(now->members, now->count, drum, tick) && !has_near(later, later_count, drum, tick) &&

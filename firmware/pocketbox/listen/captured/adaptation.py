@@ -37,7 +37,7 @@ class Adaptation:
     def learn(self, fit: Fit, strokes: Strokes) -> None:
         """`fit` was made with the present templates, and `strokes` are those of it to believe."""
         blend = (1 - SHARE) * fit.model + SHARE * fit.power
-        rise, fall = fit.sums(fit.power / blend, strokes), fit.sums(fit.model / blend, strokes)
+        rise, fall = (fit.sums(packed(cells / blend), strokes) for cells in (fit.power, fit.model))
         self.strokes_heard += np.bincount(strokes["drum"], minlength=len(self.strokes_heard))
         rise, fall = SMOOTH_ALONG_STROKE @ rise + 1e-6, SMOOTH_ALONG_STROKE @ fall + 1e-6
         wanted = np.log(self._correction) + np.clip(_STEP * np.log(rise / fall), -3, 3)

@@ -15,7 +15,7 @@ from pocketbox.music.pieces import CODES
 
 SILENT_POWER = 1e-16
 _UNWANTED_MARGIN = 4
-_CERTAIN_EVIDENCE = 10.0
+_CERTAIN_EVIDENCE = 20.0
 
 
 class Block:

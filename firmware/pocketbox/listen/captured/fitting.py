@@ -1,6 +1,7 @@
 """Stroke fitting: explains a block as the fewest strokes, each timed to a fraction of a tick."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,7 @@ _WAYS_TO_STRIKE = (
     "ride_bell",
 )
 _JUDGED_FRAMES = 20
+_USUAL_MISFIT = 0.25
 _MASK = 3e-4  # what lies 35 dB under a neighbouring frame is not worth explaining
 _BACKGROUND_ITERATIONS = 4
 _EVIDENCE = (3.0, 0.7)
@@ -92,6 +94,11 @@ class Fit:
     power: Floats
     model: Floats
 
+    @cached_property
+    def _misfit(self) -> Floats:
+        ratio = self.power / self.model
+        return packed(self.kit.trust * (np.log(1 - SHARE + SHARE * ratio) - SHARE * np.log(ratio)))
+
     def _weighed(self, cells: Floats, strokes: Strokes) -> tuple[Any, ...]:
         """The first arguments of native/presence.h."""
         listed = ffi.from_buffer("stroke[]", np.ascontiguousarray(strokes))
@@ -108,15 +115,17 @@ class Fit:
 
         Talk in the low bands thus casts no doubt on a hi-hat, but does on a kick.
         """
-        ratio = self.power / self.model
-        misfit = self.kit.trust * (np.log(1 - SHARE + SHARE * ratio) - SHARE * np.log(ratio))
         remaining = np.empty(len(strokes), np.float32)
-        lib.presence_means(*self._weighed(misfit, strokes), _JUDGED_FRAMES, pointer(remaining))
+        lib.presence_means(*self._weighed(self._misfit, strokes), _JUDGED_FRAMES, pointer(remaining))
         return remaining
 
     def faintest_gains(self, evidence: float) -> Floats:
-        """[drums, frames]: the gain that one more stroke would need, to have this much evidence."""
-        weights = _weights(self.model, self.model, self.kit.trust)
+        """[drums, frames]: the gain that one more stroke would need, to have this much evidence.
+
+        What fits badly, such as a sound that is no drum, hides more than its power alone would.
+        """
+        excess = np.maximum(self._misfit.mean(axis=1, keepdims=True) / _USUAL_MISFIT, 1)
+        weights = packed(_weights(self.model, self.model, self.kit.trust) / excess**2)
         return faintest_gains(attacks_of(self.kit.templates), weights, evidence)
 
     def overlooked(self) -> Strokes:

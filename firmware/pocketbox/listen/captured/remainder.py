@@ -14,6 +14,7 @@ SOUGHT_TICK = TICKS_PER_FRAME // 2
 
 _LAGS = 8
 _LEAST_EVIDENCE = 1.0
+_SHARE_OF_BEST = 0.8  # of any drum at that moment: each trial takes time
 _APART_FRAMES = 2
 
 
@@ -43,7 +44,9 @@ def overlooked(
     evidence, last = gains * slope / 2, len(weights) - 1
     for step in (-1, 0, 1):
         evidence[known["drum"], np.clip(known["tick"] // TICKS_PER_FRAME + step, 0, last)] = 0
-    is_peak = evidence > _LEAST_EVIDENCE
+    best = np.pad(evidence.max(axis=0), _APART_FRAMES)
+    best = np.maximum.reduce([best[step:][: len(weights)] for step in range(2 * _APART_FRAMES + 1)])
+    is_peak = evidence > np.maximum(_LEAST_EVIDENCE, _SHARE_OF_BEST * best)
     for step in range(1, _APART_FRAMES + 1):
         is_peak[:, step:] &= evidence[:, step:] > evidence[:, :-step]
         is_peak[:, :-step] &= evidence[:, :-step] >= evidence[:, step:]

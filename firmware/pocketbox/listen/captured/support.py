@@ -7,8 +7,8 @@ on a like piece can account for it. The powers are a logistic fit to takes on fi
 import numpy as np
 from numpy.typing import NDArray
 
-from pocketbox.music.arrays import Doubles, Flags
-from pocketbox.music.pieces import PIECES
+from pocketbox.music.arrays import Doubles, Flags, Samples
+from pocketbox.music.pieces import PIECES, Piece
 
 SIGHTING = np.dtype(
     [
@@ -27,14 +27,16 @@ ALONE = 0.1
 _COMPANY_CLARITY = 850.0  # a stroke this clear is full company
 _COMPANY_POWER = 0.85
 _COMPANY_STROKES = 24  # on either side
-_COMPANY_DB = 3.0
+_COMPANY_DB = 2.0
 _COMPANY_ROWS = 2048  # judged at a time, which bounds the memory
 _NEAR_S = 0.3  # strokes further apart have no say in each other
 _TOGETHER_S = 0.008
 _ECHO_S = 0.02
-_RATTLE_S = 0.1  # the cymbals of a hi-hat that is not shut go on striking each other
+_SHUT_RATTLE_S = 0.03
+_OPEN_RATTLE_S = 0.1
 _ECHO_SHARE = 1.5
 _ECHO_POWER = 3.8
+_FADED_RATIOS = (1.3, 2.3)
 _RIVAL_S = 0.055
 _RIVAL_POWER = 0.55
 _SHADOW_S = 0.035
@@ -57,7 +59,7 @@ def loud_force_db(sightings: Sightings) -> float:
     return float(sightings["force_db"][order[np.searchsorted(weight, 0.7 * weight[-1])]])
 
 
-def company(strokes: Sightings, sureness: Doubles, asked: NDArray[np.intp]) -> NDArray[np.float32]:
+def company(strokes: Sightings, sureness: Doubles, asked: NDArray[np.intp], within_db: float) -> Samples:
     """For those of one drum's strokes that are asked after, about how many sure ones near it are as loud.
 
     A drummer repeats a level, and noise does not.
@@ -71,9 +73,16 @@ def company(strokes: Sightings, sureness: Doubles, asked: NDArray[np.intp]) -> N
             np.maximum(np.searchsorted(sure, own) - _COMPANY_STROKES, 0), len(sure) - len(steps)
         )
         other = sure[first + steps]
-        apart = (levels_db[other] - levels_db[own]) / _COMPANY_DB
+        apart = (levels_db[other] - levels_db[own]) / within_db
         counts[at : at + len(own)] = (sureness[other] * np.exp(-0.5 * apart**2) * (other != own)).sum(axis=1)
     return counts
+
+
+def _echo_s(piece: Piece) -> float:
+    """A hi-hat's cymbals go on striking each other, the longer if it is not shut."""
+    if piece.family != "hihat":
+        return _ECHO_S
+    return _OPEN_RATTLE_S if piece.choked_by else _SHUT_RATTLE_S
 
 
 def _families(drums: tuple[str, ...]) -> list[str]:
@@ -85,20 +94,24 @@ def _neighbours(sightings: Sightings, drums: tuple[str, ...]) -> tuple[Doubles, 
     rival readings on like pieces, and all the strokes of which it may be a shadow."""
     times_s, clarity = sightings["time_s"].copy(), sightings["clarity"].astype(np.float64)
     power, families = 10 ** (sightings["force_db"].astype(np.float64) / 10), _families(drums)
-    family = np.array([families.index(name) for name in families])[sightings["drum"]]
-    echo_s = np.array([_RATTLE_S if PIECES[drum].choked_by else _ECHO_S for drum in drums])[sightings["drum"]]
+    drum = sightings["drum"].copy()
+    family = np.array([families.index(name) for name in families])[drum]
+    echo_s = np.array([_echo_s(PIECES[name]) for name in drums])[drum]
     echo, rivals, shadow = np.zeros((3, len(sightings)))
     first, lag = np.arange(len(sightings)), 1
     while len(first := first[first + lag < len(sightings)]):
         first = first[times_s[first + lag] - times_s[first] < _NEAR_S]
         second, lag = first + lag, lag + 1
         gap_s, is_alike = times_s[second] - times_s[first], family[first] == family[second]
-        is_rival, is_together = is_alike & (gap_s < _RIVAL_S), gap_s < _TOGETHER_S
-        echo[second] += power[first] * (is_alike & ~is_together) * np.exp(-gap_s / echo_s[first])
-        rivals[first] += clarity[second] * is_rival
-        rivals[second] += clarity[first] * is_rival
+        is_together, is_rival = gap_s < _TOGETHER_S, gap_s < _RIVAL_S
+        # A drum's ring only fades, so what follows as loudly is the main stroke of a flam.
+        faded = np.interp(power[first] / power[second], _FADED_RATIOS, (0, 1))
+        follows = np.where(drum[first] == drum[second], faded, is_alike)
+        echo[second] += power[first] * follows * ~is_together * np.exp(-gap_s / echo_s[first])
+        rivals[first] += clarity[second] * is_alike * is_rival
+        rivals[second] += clarity[first] * follows * is_rival
         shadow[first] += clarity[second] * is_together
-        shadow[second] += clarity[first] * np.maximum(is_together, is_alike * np.exp(-gap_s / _SHADOW_S))
+        shadow[second] += clarity[first] * np.maximum(is_together, follows * np.exp(-gap_s / _SHADOW_S))
     return _ECHO_SHARE * echo / power, rivals / clarity, shadow / clarity
 
 
@@ -107,7 +120,7 @@ def _is_shaken(snares: Sightings, sightings: Sightings, drums: tuple[str, ...]) 
     is_shell = np.isin(_families(drums), ("kick", "tom"))[sightings["drum"]]
     shells = sightings.compress(is_shell & (sightings["clarity"] > _SHAKING_CLARITY))
     first, end = (np.searchsorted(shells["time_s"], snares["time_s"] + s) for s in (-_BUZZ_S, _BUZZ_S))
-    return first < end
+    return np.asarray(first < end)
 
 
 def support(sightings: Sightings, drums: tuple[str, ...], loud_db: float, enough: float) -> Doubles:
@@ -135,6 +148,6 @@ def support(sightings: Sightings, drums: tuple[str, ...], loud_db: float, enough
         strangeness = np.maximum(strokes["misfit"] / usual_misfit, 1) ** _STRANGE_POWER
         alone = strength[own] * 10 ** (under_db / 10) / strangeness * ALONE**_COMPANY_POWER
         weak = np.flatnonzero(alone <= enough)
-        alone[weak] *= (1 + company(strokes, sureness[own], weak) / ALONE) ** _COMPANY_POWER
+        alone[weak] *= (1 + company(strokes, sureness[own], weak, _COMPANY_DB) / ALONE) ** _COMPANY_POWER
         strength[own] = alone
     return strength

@@ -10,7 +10,7 @@ from pocketbox.listen.native import Floats, lib, packed
 TEMPLATE_FRAMES: int = lib.TEMPLATE_FRAMES
 PADDED_FRAMES: int = lib.TEMPLATE_MARGIN_FRAMES + TEMPLATE_FRAMES
 TICKS_PER_FRAME: int = lib.TICKS_PER_FRAME
-TICK_SAMPLES = HOP_SAMPLES // TICKS_PER_FRAME
+TICK_SAMPLES: int = HOP_SAMPLES // TICKS_PER_FRAME
 ONSET_SAMPLES = HOP_SAMPLES
 """How far the onset lies after the tick at which a template starts."""
 ATTACK = slice(1, 11)

@@ -29,6 +29,7 @@ _FAINT_DB = -15.0
 _UNCLEAR = 1000.0
 _QUICK_COMPANY_CLARITY = 700.0
 _QUICK_COMPANY_POWER = 0.35
+_QUICK_COMPANY_DB = 3.0
 _QUICK_ECHO_S = 0.06
 _QUICK_ECHO_POWER = 0.3
 _QUICK_SOFT_DB = -15.0
@@ -80,7 +81,7 @@ def supported(sightings: Sightings, needed: float) -> NDArray[np.bool_]:
         least = needed * (1 + _echo(strokes)[: len(own)]) ** _QUICK_ECHO_POWER
         others, is_weak = np.zeros(len(own), np.float32), strength * ALONE**_QUICK_COMPANY_POWER <= least
         sureness = np.minimum(strokes["clarity"] / _QUICK_COMPANY_CLARITY, 1) ** 2
-        others[is_weak] = company(strokes, sureness, np.flatnonzero(is_weak))
+        others[is_weak] = company(strokes, sureness, np.flatnonzero(is_weak), _QUICK_COMPANY_DB)
         kept[own] = strength * (others + ALONE) ** _QUICK_COMPANY_POWER > least
     return kept
 
