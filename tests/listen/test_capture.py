@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from pocketbox.drums import DRUMS
 from pocketbox.errors import InputError
 from pocketbox.listen import MAX_CAPTURE_S, learn_kit, study_capture
 from pocketbox.listen.captured.synth import capture_audio, render, usual_level_db
 from pocketbox.music.hits import RATE_HZ, Hit
+from pocketbox.music.pieces import DRUMS
 from support.rooms import hiss, rumble, talk
 
 TIMES_S = [0.4 + 0.6 * n for n in range(5)]

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import soxr
 
-from pocketbox.drums import DRUMS
 from pocketbox.listen import Listener, learn_kit, study_capture, transcribe
 from pocketbox.listen.captured.synth import capture_audio, render, usual_level_db
 from pocketbox.music.hits import RATE_HZ
+from pocketbox.music.pieces import DRUMS
 from pocketbox.sim.card import room_response
 from support.rooms import CORE, agreement, assert_heard, filtered, groove, hiss, kit_of, rumble, stroke, talk
 
