@@ -150,7 +150,7 @@ class Listener(Ear):
         if np.any((known < _FAMILIAR_STROKES) & (self._adaptation.strokes_heard >= known + 2)):
             # A drum has been heard for the first time, and its templates have moved.
             drums = DrumSet(self._kit.drums, self._adaptation.templates, live)
-            fit = block.fit(block.propose(drums, self._method, due), drums, is_thorough=True)
+            fit = block.fit(fit.strokes, drums, is_thorough=True)
             sightings = block.describe(fit.strokes, fit.misfits(fit.strokes))
         floors_db[:] = block.floors_db(fit)
         return fit.strokes, sightings

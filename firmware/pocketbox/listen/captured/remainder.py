@@ -13,7 +13,7 @@ SOUGHT_TICK = TICKS_PER_FRAME // 2
 """Where in its frame each such stroke starts."""
 
 _LAGS = 8
-_LEAST_EVIDENCE = 1.0
+_LEAST_EVIDENCE = 2.0
 _SHARE_OF_BEST = 0.8  # of any drum at that moment: each trial takes time
 _APART_FRAMES = 2
 
