@@ -23,5 +23,5 @@ def test_no_note_is_missed_and_no_fault_is_named(rig, name):
     plan = Plan(exercise, exercise.bpm, 4, "beginner", drums=CORE)
     score = plan.judge(listener.finish_as_heard(), FirstBeat(START_S, START_S)).score
     assert all(note.offset_ms is not None for note in score.notes) and len(score.extras) <= 1
-    assert score.advice == "On the click, and no fault stands out"
+    assert "no fault" in score.advice.lower()
     assert ("tom_low" in score.left_out) == (name == "tom-fill")

@@ -1,6 +1,5 @@
 """What a take's numbers rest on, in words for the display."""
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 
 from pocketbox.box.draw.widgets import sentence
@@ -44,13 +43,13 @@ def remarks(take: Take, score: Score) -> list[str]:
         lines.append(f"Latency {latency.ms:.1f} ms, {_SOURCES.get(latency.source, latency.source)}")
     if number := take.setup.origin.input_number:
         lines.append(f"{instrument_of(take.setup.kit.drums).name.capitalize()} on input {number}")
-    lines += [sentence(f"{LABELS[drum]} played on the {LABELS[kin]}.") for drum, kin in score.folded.items()]
-    unsure = Counter(note.drum for note in score.unsure)
+    scored_on = {drum: kin for drum, kin in score.folded.items() if drum not in score.left_out}
+    lines += [sentence(f"{LABELS[drum]} played on the {LABELS[kin]}.") for drum, kin in scored_on.items()]
     lines += [
         sentence(f"{LABELS[drum]}: {counted(count, 'note')} unsure, and not judged.")
-        for drum, count in unsure.items()
+        for drum, count in score.too_soft.items()
     ]
-    lines += [f"No {LABELS[drum]} in the kit: not scored." for drum in score.not_scored]
+    lines += [f"No {LABELS[drum]} in the kit: not scored." for drum in score.left_out or score.not_scored]
     if INTERRUPTED in take.marks:
         lines.append(f"{counted(score.bars, 'bar')} scored")
     return [*lines, f"Take {take.id} on {take.setup.kit.name}", f"{score.exercise_name}, {score.bpm:.0f} bpm"]

@@ -4,7 +4,6 @@ import os
 import shutil
 import sys
 import textwrap
-from collections import Counter
 from collections.abc import Iterator
 
 from pocketbox.cli.output import printable
@@ -119,17 +118,24 @@ def _remarks(score: Score) -> Iterator[str]:
         yield f"Drift: {abs(drift.value):.1f} ms {way} in the last bar than in the first{doubt}."
     if score.clock_ppm:
         yield f"An even drift of {score.clock_ppm:+.0f} ppm is the recorder's clock, and is allowed for."
-    if graces := score.graces:
+    if (graces := score.graces) and not (graces.gap_ms or graces.flat):
+        yield "Grace strokes could not be heard, and were not judged."
+    elif graces:
         ahead = (
             f"{_figure(graces.gap_ms, 'ms')} ahead, give or take {_figure(graces.sd_ms, 'ms')}"
             if graces.gap_ms
             else "none heard"
         )
         yield f"Grace strokes: {ahead}; {graces.flat} of {graces.played} came out flat."
-    for drum, count in Counter(note.drum for note in score.unsure).items():
+    for drum, count in score.too_soft.items():
         yield f"{LABELS[drum].capitalize()}: {counted(count, 'note')} unsure, and left out of the score."
     for drum, kin in score.folded.items():
-        yield f"The kit has no {LABELS[drum]}: its notes were scored on the {LABELS[kin]}."
+        fate = (
+            "notes not heard on the {} are left out"
+            if drum in score.left_out
+            else "its notes were scored on the {}"
+        )
+        yield f"The kit has no {LABELS[drum]}: {fate.format(LABELS[kin])}."
     for drum, notes in score.not_scored.items():
         yield f"The kit has no {LABELS[drum]}: {counted(notes, 'note')} not scored."
     if score.hits_outside:

@@ -48,6 +48,8 @@ def advise(score: Tally) -> str:
     leaning = any(abs(drum.mean_ms or 0) >= score.window_ms / 2 for drum in score.drums.values())
     if leaning or score.grade != "Distinction" or (score.lengths and score.lengths.grade != "Distinction"):
         return "No one fault is clear yet: try a longer take"
+    if score.left_out:
+        return "No fault in the notes that could be judged"
     if score.start_found:
         return "Steady, and no fault stands out"
     return "On the click, and no fault stands out"

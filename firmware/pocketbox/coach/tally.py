@@ -69,11 +69,17 @@ class Tally:
         return figures.grace_figures(self.table)
 
     @property
+    def too_soft(self) -> Counter[str]:
+        """How many of each piece's notes are unsure, apart from those that may stand in for one left out."""
+        standing_in = {self.folded.get(piece) for piece in self.left_out}
+        return Counter(note.drum for note in self.unsure if note.drum not in standing_in)
+
+    @property
     def hard_to_hear(self) -> str | None:
         """The piece with most unsure notes, if there are so many that the take says little."""
         if self.left_out or len(self.unsure) < _MANY_UNSURE_SHARE * (len(self.notes) + len(self.unsure)):
             return None
-        return Counter(note.drum for note in self.unsure).most_common(1)[0][0]
+        return self.too_soft.most_common(1)[0][0]
 
     @cached_property
     def drift(self) -> Estimate | None:

@@ -13,7 +13,7 @@ from pocketbox.coach.plan import Plan
 from pocketbox.library.store.kits import StoredKit
 from pocketbox.music.pieces import LABELS
 
-_MOST_NAMED = 3
+_MOST_NAMED = 4
 
 
 def start_take(box: Box, make_plan: Callable[[], Plan]) -> None:
@@ -50,5 +50,5 @@ class NotTaught(Screen):
         )
         listed = ", ".join(names) + f" and {more} more" * bool(more)
         widgets.heading(canvas, "Not taught")
-        widgets.paragraph(canvas, f"{widgets.sentence(listed)}. What the box cannot tell is left out.")
+        widgets.paragraph(canvas, f"{widgets.sentence(listed)}. They may go unscored.")
         widgets.hints(canvas, *(("● Teach", "▼ Play on") if self._kit.captures else ("● Play on", "◀ Back")))

@@ -84,8 +84,11 @@ def _hero(take: Take, score: Score | None) -> Markup:
     warnings = [MARKS[mark][1] if mark in MARKS else mark for mark in take.marks]
     if score:
         warnings += [f"{drum_name(drum)} notes were played on the {drum_name(kin).lower()}."
-                     for drum, kin in score.folded.items()]  # fmt: skip
-        warnings += [f"{drum_name(drum)} is not in the kit, and is not scored." for drum in score.not_scored]
+                     for drum, kin in score.folded.items() if drum not in score.left_out]  # fmt: skip
+        warnings += [
+            f"{drum_name(drum)} is not in the kit, and is not scored."
+            for drum in score.left_out or score.not_scored
+        ]
         if score.unsure:
             warnings.append(
                 f"The box is unsure of {counted(len(score.unsure), 'note')}, left out of the score."
@@ -178,7 +181,7 @@ def _drums(score: Score) -> Markup:
 def _graces(graces: GraceFigures) -> Markup:
     figures = (
         figure("–" if graces.gap_ms is None else f"{graces.gap_ms:.1f}", "gap, ms"),
-        figure("–" if graces.sd_ms is None else f"±{graces.sd_ms:.1f}", "evenness, ms"),
+        figure("–" if graces.sd_ms is None else f"±{graces.sd_ms:.1f}", "its spread, ms"),
         figure(f"{graces.flat} of {graces.played}", "came out flat"),
     )
     lede = "How far the last grace stroke of each flam or drag lay before its main stroke."
