@@ -13,14 +13,26 @@ from pathlib import Path
 LIMITS = {
     "score.py": {
         "practice": {"f50": 0.997, "f5": 0.996},
-        "rough": {"f50": 0.992, "f5": 0.988},
+        "rough": {"f50": 0.996, "f5": 0.992},
         "groove": {"f50": 0.98, "f5": 0.978},
-        "fullkit": {"f50": 0.957, "f5": 0.94},
-        "din": {"f50": 0.84},
+        "fullkit": {"f50": 0.957, "f5": 0.948},
+        "din": {"f50": 0.855},
         "stage": {"f50": 0.935},
         "band": {"f50": 0.87},
     },
-    "playing.py": {},
+    "playing.py": {
+        "rudiments": {
+            "f": 0.995,
+            "blamed": 0.003,
+            "credited": 0.01,
+            "graces_heard": 0.98,
+            "error_p95_ms": 1.3,
+        },
+        "voices": {"f": 0.99, "blamed": 0.005, "credited": 0.03, "unsure": 0.01},
+        "hall": {"f": 0.925, "blamed": 0.005, "credited": 0.02, "unsure": 0.035},
+        "murk": {"f": 0.994, "worst_lean_ms": 1.8},
+        "live": {"f": 0.9, "blamed": 0.04, "credited": 0.1, "unsure": 0.04},
+    },
 }
 LOWER_IS_BETTER = {"blamed", "credited", "unsure", "error_p95_ms", "worst_lean_ms"}
 MEETS_ITS_TARGETS = {"score.py"}
