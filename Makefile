@@ -57,7 +57,7 @@ bench: .venv/ready .venv-libnmfd/ready
 soak: .venv/has-test
 	@deploy/need.sh jackd2 libportaudio2
 	$(BIN)/python benchmarks/footprint.py
-	$(BIN)/python benchmarks/soak.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/soak.py
 
 # These two install into Debian roots of their own, which stay in ROOTS for the next run.
 ROOTS ?= /var/tmp/pocketbox-roots

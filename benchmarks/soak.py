@@ -15,6 +15,7 @@ from pocketbox.library.store.folder import Store
 from pocketbox.listen.captured import synth
 from pocketbox.sim.drummer import perform, play_along
 from pocketbox.sim.rig import SimulatedRig
+from support.screens import bars_played
 
 TAKES, READ_EVERY = 1000, 100
 MOST_GROWTH_MB = 3
@@ -38,7 +39,7 @@ def play_take(rig: SimulatedRig, number: int) -> None:
     hits, _ = perform(make_plan(box.choices, chosen_exercise(box)), {"kick": number % 21 - 10}, scatter_ms=3)
     play_along(rig, hits)
     if is_cut:
-        rig.wait_until(lambda: box.deck.job.bars_played)
+        rig.wait_until(lambda: bars_played(box.deck.job))
         (rig.card.unplug, rig.card.stall, lambda: rig.press("back"))[number % 3]()
     rig.wait_until(lambda: box.deck.job is None)
     rig.card.plug()
