@@ -1,6 +1,7 @@
 """The computer itself: its name, its power supply and its memory."""
 
 import ctypes
+import gc
 import platform
 from contextlib import suppress
 from pathlib import Path
@@ -27,6 +28,7 @@ def is_under_voltage() -> bool | None:
 
 
 def give_back_memory() -> None:
-    """glibc keeps what a take has freed, in holes that add up from one take to the next."""
+    """A finished take waits for the collector, and glibc keeps what is freed. Both add up over takes."""
+    gc.collect()
     if trim := getattr(_C_LIBRARY, "malloc_trim", None):
         trim(ctypes.c_size_t(0))
